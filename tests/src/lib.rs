@@ -1,6 +1,7 @@
 //! What the test binaries share, and the documentation's examples as doctests.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
 
 /// The message with which `test` fails, with line numbers taken out so that it can be a snapshot.
 ///
@@ -52,6 +53,20 @@ pub fn portable(text: &str) -> String {
     pieces.fold(first, |text, piece| {
         text + ".rs:LINE" + piece.trim_start_matches(|c: char| c.is_ascii_digit())
     })
+}
+
+/// The path of a recording of real hardware, in the folder that `C2XX_CAPTURES` names. A relative
+/// folder is taken from the top of the repository.
+///
+/// # Panics
+/// If the variable is not set or the file is not there, so that no test passes without it.
+#[track_caller]
+pub fn capture(name: &str) -> PathBuf {
+    let folder = std::env::var_os("C2XX_CAPTURES").filter(|folder| !folder.is_empty());
+    let folder = folder.expect("set C2XX_CAPTURES to the folder of recordings");
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(folder).join(name);
+    assert!(path.exists(), "there is no recording {}", path.display());
+    path
 }
 
 macro_rules! pages {

@@ -5,16 +5,15 @@ use std::io::BufReader;
 
 use c2xx_bsp::parts::Eeprom;
 use c2xx_bsp::prelude::*;
+use c2xx_tests::capture;
 use vcd::{Command, Parser, TimescaleUnit, Value};
 
 use crate::support::notes;
 
-const CAPTURE: &str =
-    concat!(env!("CARGO_MANIFEST_DIR"), "/../../shared/captures/24aa025_page_wrap.vcd");
-
 /// The time in nanoseconds, and SCL and SDA from then on.
 fn recording() -> Vec<(u64, [bool; 2])> {
-    let mut parser = Parser::new(BufReader::new(File::open(CAPTURE).expect(CAPTURE)));
+    let file = File::open(capture("24aa025_page_wrap.vcd")).unwrap();
+    let mut parser = Parser::new(BufReader::new(file));
     let header = parser.parse_header().unwrap();
     assert_eq!(header.timescale, Some((10, TimescaleUnit::NS)));
     let sda = header.find_var(&["libsigrok", "SDA"]).unwrap().code;
@@ -62,7 +61,7 @@ impl Turns {
 }
 
 #[test]
-#[ignore = "needs ../shared/captures"]
+#[ignore = "needs the recordings in C2XX_CAPTURES"]
 fn given_the_recorded_requests_it_answers_as_the_real_one_did() {
     let board = C203Board::new();
     board.attach_i2c(Eeprom::new(256, 16));

@@ -1,17 +1,13 @@
 //! Real hardware, as logic analysers recorded it for the sigrok project.
 
 use std::convert::Infallible;
-use std::path::{Path, PathBuf};
 
 use c2xx_bsp::hal::serial::Error;
 use c2xx_bsp::prelude::*;
 use c2xx_bsp::{Recording, Signal};
+use c2xx_tests::capture;
 use embedded_hal::digital::{ErrorType, InputPin, OutputPin};
 use embedded_hal_nb::serial::Read;
-
-fn capture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/captures").join(name)
-}
 
 fn signal(file: &str, name: &str) -> Signal {
     let signal = Recording::load(capture(file)).and_then(|recording| recording.signal(name));
@@ -34,7 +30,7 @@ fn receive(signal: &Signal, baud: u32) -> Vec<Result<u8, Error>> {
 }
 
 #[test]
-#[ignore = "needs ../shared/captures"]
+#[ignore = "needs the recordings in C2XX_CAPTURES"]
 fn the_serial_port_receives_what_sigrok_decoded() {
     let list = std::fs::read_to_string(capture("uart.jsonl")).unwrap();
     let mut seen = [0; 2];
@@ -94,7 +90,7 @@ impl<P: InputPin<Error = Infallible>> InputPin for Answered<'_, P> {
 }
 
 #[test]
-#[ignore = "needs ../shared/captures"]
+#[ignore = "needs the recordings in C2XX_CAPTURES"]
 fn dht_sensor_reads_a_real_sensors_answer() {
     let line = signal("am2302.vcd", "SDA");
     let (released, _) = line.changes().skip(1).find(|&(_, level)| level == Level::High).unwrap();
