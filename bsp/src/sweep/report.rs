@@ -132,6 +132,12 @@ impl Report {
         &self.findings
     }
 
+    /// Every point at which the fault never struck, in order. Nothing was learnt at these, because
+    /// the test did not do what it had done without a fault.
+    pub fn missed(&self) -> &[Point] {
+        &self.missed
+    }
+
     /// How many points were tried.
     pub fn tried(&self) -> u64 {
         self.tallies.iter().map(|tally| tally.tried).sum()

@@ -62,6 +62,8 @@ fn a_test_that_differs_from_run_to_run_is_found_out() {
         let mut pin = board.faulty(board.output("OUT0"));
         Ok((0..std::mem::replace(&mut calls, 1)).try_for_each(|_| pin.set_high())?)
     });
+    let missed: Vec<_> = report.missed().iter().map(ToString::to_string).collect();
+    assert_eq!(missed, ["error:2", "error:3"]);
     assert_fails("no fault struck at error:2-3", || report.assert_clean());
 }
 
