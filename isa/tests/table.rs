@@ -1,4 +1,4 @@
-//! The table against the guide's encodings, and against itself.
+//! The table against the reference encodings, and against itself.
 
 use std::collections::BTreeSet;
 
@@ -12,7 +12,7 @@ fn the_table_has_the_guides_86_mnemonics() {
 
 #[test]
 fn every_listed_encoding_decodes_to_its_mnemonic_and_length() {
-    for line in include_str!("data/encodings.tsv").lines() {
+    for line in include_str!("data/encodings.tsv").lines().filter(|line| !line.starts_with('#')) {
         let (source, words) = line.split_once('\t').unwrap();
         let words: Vec<_> = words.split(' ').map(|w| u16::from_str_radix(w, 16).unwrap()).collect();
         let decoded = Instruction::decode(words[0], words[words.len() - 1]).expect(line);

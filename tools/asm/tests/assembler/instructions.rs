@@ -18,8 +18,9 @@ fn check(table: &str) {
 #[test]
 fn every_reference_encoding() {
     let vectors = include_str!("../../../../isa/tests/data/encodings.tsv");
-    assert!(vectors.lines().count() > 1000);
-    for (line, expected) in vectors.lines().map(|row| row.split_once('\t').unwrap()) {
+    let rows = vectors.lines().filter(|row| !row.starts_with('#'));
+    assert!(rows.clone().count() > 1000);
+    for (line, expected) in rows.map(|row| row.split_once('\t').unwrap()) {
         assert_eq!(words(&format!(" {line}")), hex_words(expected), "{line}");
     }
 }
