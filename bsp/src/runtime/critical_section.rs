@@ -4,6 +4,7 @@
 //! one lock for the whole process, because the `static`s that it guards are shared by all threads.
 
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use c2xx_emu::Dsp;
@@ -14,7 +15,24 @@ static LOCK: Mutex<()> = Mutex::new(());
 
 thread_local! {
     /// Kept here and not in `RawRestoreState`, so that any other crate may choose that type.
-    static OPEN: RefCell<Option<Section>> = const { RefCell::new(None) };
+    ///
+    /// It has no destructor, so that those of other thread-locals can open sections in any order.
+    static OPEN: ManuallyDrop<RefCell<Option<Section>>> =
+        const { ManuallyDrop::new(RefCell::new(None)) };
+    static UNLOCK_AT_EXIT: UnlockAtExit = const { UnlockAtExit };
+}
+
+fn with_open<R>(action: impl FnOnce(&mut Option<Section>) -> R) -> R {
+    OPEN.with(|open| action(&mut open.borrow_mut()))
+}
+
+/// A test that fails between a bare `acquire` and its `release` must not hang all the others.
+struct UnlockAtExit;
+
+impl Drop for UnlockAtExit {
+    fn drop(&mut self) {
+        drop(with_open(Option::take));
+    }
 }
 
 struct Section {
@@ -25,17 +43,19 @@ struct Section {
 }
 
 fn acquire() -> RawRestoreState {
-    if OPEN.with_borrow_mut(|open| open.as_mut().map(|section| section.depth += 1)).is_none() {
+    if with_open(|open| open.as_mut().map(|section| section.depth += 1)).is_none() {
+        // This fails only once it has run, and the section works without it.
+        let _ = UNLOCK_AT_EXIT.try_with(|_| ());
         // This can fail the test, so it comes before the lock that other tests need.
         let to_enable = Dsp::current().filter(|dsp| with_bus!(dsp, |bus| bus.disable_interrupts()));
         let lock = LOCK.lock().unwrap_or_else(PoisonError::into_inner);
-        OPEN.set(Some(Section { depth: 1, lock, to_enable }));
+        with_open(|open| *open = Some(Section { depth: 1, lock, to_enable }));
     }
     RawRestoreState::default()
 }
 
 fn release(_: RawRestoreState) {
-    let closed = OPEN.with_borrow_mut(|open| {
+    let closed = with_open(|open| {
         open.take_if(|section| {
             section.depth -= 1;
             section.depth == 0

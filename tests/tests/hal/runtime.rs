@@ -1,6 +1,8 @@
 //! critical-section and embassy-time, which follow the board of their thread.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::mpsc;
 use std::thread;
 
 use c2xx_bsp::hal::{Interrupt, Shared};
@@ -49,6 +51,63 @@ fn a_critical_section_shuts_out_other_threads_and_survives_a_panic() {
         }
     });
     assert_eq!(critical_section::with(|cs| COUNT.borrow(cs).get()), 100);
+}
+
+/// Runs a function when it is dropped.
+struct OnDrop(fn());
+
+impl Drop for OnDrop {
+    fn drop(&mut self) {
+        self.0();
+    }
+}
+
+/// Runs `action` on new threads: in their bodies, and then in the destructors of thread-locals that
+/// were first used before and after that. It runs three times on each.
+fn as_threads_end(threads: usize, action: fn()) {
+    thread_local! {
+        static EARLY: Cell<Option<OnDrop>> = const { Cell::new(None) };
+        static LATE: Cell<Option<OnDrop>> = const { Cell::new(None) };
+    }
+    let body = move || {
+        EARLY.set(Some(OnDrop(action)));
+        let _board = C203Board::new();
+        action();
+        LATE.set(Some(OnDrop(action)));
+    };
+    // Unlike a scope, `join` waits for the destructors.
+    let threads: Vec<_> = (0..threads).map(|_| thread::spawn(body)).collect();
+    threads.into_iter().for_each(|thread| thread.join().unwrap());
+}
+
+#[test]
+fn critical_sections_nest_and_exclude_while_their_threads_end() {
+    static COUNT: AtomicU32 = AtomicU32::new(0);
+    as_threads_end(4, || {
+        for _ in 0..25 {
+            critical_section::with(|_| {
+                let before = critical_section::with(|_| COUNT.load(Ordering::Relaxed));
+                thread::yield_now();
+                COUNT.store(before + 1, Ordering::Relaxed);
+            });
+        }
+    });
+    assert_eq!(COUNT.load(Ordering::Relaxed), 4 * 3 * 25);
+}
+
+#[test]
+#[expect(unsafe_code, reason = "only a bare `acquire` can leave a section open")]
+fn a_thread_that_fails_with_a_section_open_lets_others_in() {
+    let failing = thread::spawn(|| {
+        // SAFETY: the section guards nothing, and this thread opens no other.
+        let _ = unsafe { critical_section::acquire() };
+        panic!("before the release");
+    });
+    assert!(failing.join().is_err());
+
+    let (entered, has_entered) = mpsc::channel();
+    thread::spawn(move || critical_section::with(|_| entered.send(())));
+    assert_eq!(has_entered.recv_timeout(secs(60)), Ok(()));
 }
 
 #[test]
