@@ -1,8 +1,9 @@
 //! defmt on the host.
 
+use std::cell::Cell;
 use std::path::Path;
 use std::process::Command;
-use std::sync::Barrier;
+use std::sync::{Barrier, Mutex};
 use std::thread;
 
 use c2xx_bsp::emu::trace::EventKind;
@@ -10,7 +11,7 @@ use c2xx_bsp::hal::Interrupt;
 use c2xx_bsp::prelude::*;
 use c2xx_bsp::{Bench, boards};
 use c2xx_samples::{blinky, timer_interrupt};
-use c2xx_tests::failure_of;
+use c2xx_tests::{assert_fails, failure_of};
 use embedded_hal::delay::DelayNs;
 
 /// The text of each message so far.
@@ -137,21 +138,121 @@ fn a_defmt_panic_fails_the_test_with_its_message() {
     );
 }
 
+/// Calls a function in the middle of its message.
+struct Calling<F>(F);
+
+impl<F: Fn()> defmt::Format for Calling<F> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        self.0();
+        defmt::write!(f, "outer");
+    }
+}
+
+thread_local!(static ON_TIMESTAMP: Cell<Option<Box<dyn FnOnce()>>> = const { Cell::new(None) });
+
+defmt::timestamp!("{=u8}", {
+    let action = ON_TIMESTAMP.try_with(Cell::take).ok().flatten();
+    action.into_iter().for_each(|action| action());
+    0
+});
+
+const REENTERED: &str = "defmt's logger is acquired again while it writes a message";
+
+/// A board whose timer calls `handler` every millisecond.
+fn ticking(handler: fn()) -> C203Board {
+    let board = C203Board::new();
+    let mut p = board.peripherals();
+    p.timer.start_periodic(millis(1)).unwrap();
+    p.interrupts.listen(Interrupt::Timer, handler);
+    p.interrupts.enable();
+    board
+}
+
 #[test]
-fn logging_survives_a_format_that_logs_or_panics() {
-    struct Unruly(fn());
-    impl defmt::Format for Unruly {
-        fn format(&self, f: defmt::Formatter<'_>) {
-            self.0();
-            defmt::write!(f, "outer");
-        }
+fn logging_within_a_message_panics_and_leaves_the_logger_usable() {
+    let log = || defmt::println!("inner");
+    assert_fails(REENTERED, || defmt::println!("{}", Calling(log)));
+
+    let board = C203Board::new();
+    assert_fails(REENTERED, || defmt::println!("{}", Calling(log)));
+    assert_fails(REENTERED, || defmt::println!("{}", Calling(defmt::flush)));
+    let wait_and_log = || {
+        board.delay().delay_us(1);
+        log();
+    };
+    assert_fails(REENTERED, || defmt::println!("{}", Calling(wait_and_log)));
+    ON_TIMESTAMP.set(Some(Box::new(log)));
+    assert_fails(REENTERED, || defmt::println!("stamped"));
+
+    defmt::println!("{}", Calling(|| ()));
+    assert_eq!(logged(&board), ["inner", "inner", "inner", "outer"]);
+}
+
+#[test]
+fn a_format_that_logs_itself_panics_before_the_stack_overflows() {
+    fn log() {
+        defmt::println!("{}", Calling(log));
     }
     let board = C203Board::new();
 
-    failure_of(|| defmt::println!("{}", Unruly(|| panic!("cannot"))));
-    defmt::println!("{}", Unruly(|| defmt::println!("inner")));
+    assert_fails(REENTERED, log);
+    defmt::println!("after");
 
-    assert_eq!(logged(&board), ["inner", "outer"]);
+    assert_eq!(logged(&board), ["after"]);
+}
+
+#[test]
+fn a_format_that_logs_panics_in_a_handler_too() {
+    let board = ticking(|| defmt::println!("{}", Calling(|| defmt::println!("inner"))));
+    assert_fails(REENTERED, || board.run_for(micros(1500)));
+}
+
+#[test]
+fn logging_survives_any_number_of_formats_that_panic() {
+    let board = C203Board::new();
+
+    for _ in 0..100 {
+        assert_fails("cannot", || defmt::println!("{}", Calling(|| panic!("cannot"))));
+    }
+    defmt::println!("{}", Calling(|| ()));
+
+    assert_eq!(logged(&board), ["outer"]);
+}
+
+#[test]
+fn a_handler_may_log_while_a_timestamp_or_a_format_uses_the_chip() {
+    let board = ticking(|| defmt::println!("handler"));
+    let mut delay = board.delay();
+
+    ON_TIMESTAMP.set(Some(Box::new(move || delay.delay_us(1500))));
+    defmt::println!("stamped");
+    defmt::println!("{}", Calling(|| board.delay().delay_ms(1)));
+
+    assert_eq!(logged(&board), ["handler", "stamped", "handler", "outer"]);
+}
+
+#[test]
+fn a_destructor_logs_while_its_thread_ends() {
+    static SEEN: Mutex<Vec<String>> = Mutex::new(Vec::new());
+    struct Parting;
+    impl Drop for Parting {
+        fn drop(&mut self) {
+            let failure = failure_of(|| defmt::panic!("too late"));
+            let board = C203Board::new();
+            defmt::println!("goodbye");
+            SEEN.lock().unwrap().extend([failure].into_iter().chain(logged(&board)));
+        }
+    }
+    thread_local!(static PARTING: Parting = const { Parting });
+
+    let body = || {
+        // Thread-locals are destroyed in the reverse order of their first use.
+        drop(C203Board::new());
+        PARTING.with(|_| defmt::println!("hello"));
+    };
+    thread::spawn(body).join().unwrap();
+
+    assert_eq!(*SEEN.lock().unwrap(), ["firmware panicked at 'too late'", "goodbye"]);
 }
 
 #[test]

@@ -5,14 +5,19 @@
     reason = "defmt's logger is an unsafe trait, and its hooks are linker symbols"
 )]
 
+mod frames;
 #[cfg_attr(target_os = "linux", path = "linux.rs")]
 #[cfg_attr(not(target_os = "linux"), path = "elsewhere.rs")]
 mod host;
 
-use std::cell::RefCell;
+use std::cell::Cell;
+use std::fmt;
+use std::mem::ManuallyDrop;
 
 use c2xx_emu::trace::Severity;
 use c2xx_emu::{Dsp, Plain};
+
+use self::frames::Reentered;
 
 /// How `defmt::panic!` and its kin begin the message that they log before they call the handler.
 const PANIC_PREFIX: &str = "panicked at ";
@@ -23,14 +28,10 @@ struct Message {
 }
 
 thread_local! {
-    /// The frames being written. They nest when a timestamp reads the chip and an interrupt is taken.
-    static FRAMES: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
-    static LAST_WORDS: RefCell<Option<String>> = const { RefCell::new(None) };
-}
-
-/// A destructor may log while its thread ends, when the frames are gone. That message is lost.
-fn with_frames<R>(action: impl FnOnce(&mut Vec<Vec<u8>>) -> Option<R>) -> Option<R> {
-    FRAMES.try_with(|frames| action(&mut frames.borrow_mut())).ok()?
+    /// The last message, if a panic is to follow. It has no destructor, so that other destructors
+    /// can log while the thread ends; the panic takes it.
+    static LAST_WORDS: ManuallyDrop<Cell<Option<String>>> =
+        const { ManuallyDrop::new(Cell::new(None)) };
 }
 
 #[defmt::global_logger]
@@ -39,21 +40,19 @@ struct TraceLogger;
 // SAFETY: all state belongs to the calling thread, and each `acquire` gets a frame of its own.
 unsafe impl defmt::Logger for TraceLogger {
     fn acquire() {
-        with_frames(|frames| {
-            frames.push(Vec::new());
-            Some(())
-        });
+        or_fail(frames::begin());
     }
 
     unsafe fn write(bytes: &[u8]) {
-        with_frames(|frames| frames.last_mut().map(|frame| frame.extend_from_slice(bytes)));
+        or_fail(frames::write(bytes));
     }
 
     unsafe fn flush() {}
 
     unsafe fn release() {
+        let frame = or_fail(frames::end());
         // `defmt::flush` leaves an empty frame.
-        if let Some(frame) = with_frames(Vec::pop).filter(|frame| !frame.is_empty()) {
+        if !frame.is_empty() {
             deliver(host::decode(&frame).unwrap_or_else(|why| Message {
                 severity: None,
                 text: format!("(a defmt message that cannot be decoded: {why})"),
@@ -62,21 +61,34 @@ unsafe impl defmt::Logger for TraceLogger {
     }
 }
 
+fn or_fail<T>(result: Result<T, Reentered>) -> T {
+    result.unwrap_or_else(|Reentered| {
+        fail_with(
+            "defmt's logger is acquired again while it writes a message; \
+             a `Format` impl or a timestamp must not log or flush, as a real logger panics on that",
+        )
+    })
+}
+
 fn deliver(Message { severity, text }: Message) {
     match (Dsp::current(), severity) {
         (Some(dsp), _) => dsp.log(severity, &text),
         (None, Some(severity)) => eprintln!("{severity} {}", Plain(&text)),
         (None, None) => eprintln!("{}", Plain(&text)),
     }
-    let _ =
-        LAST_WORDS.try_with(|last| last.replace(text.starts_with(PANIC_PREFIX).then_some(text)));
+    LAST_WORDS.with(|last| last.set(text.starts_with(PANIC_PREFIX).then_some(text)));
 }
 
 /// Fails the test with the message of a `defmt::panic!`.
 fn fail() -> ! {
-    let message = LAST_WORDS.take().unwrap_or_else(|| "panicked in a defmt macro".to_owned());
+    let message = LAST_WORDS.with(|last| last.take());
+    let message = message.as_deref().unwrap_or("panicked in a defmt macro");
+    fail_with(format_args!("firmware {}", Plain(message)))
+}
+
+fn fail_with(message: impl fmt::Display) -> ! {
     match Dsp::current() {
-        Some(dsp) => dsp.simulation().fail(format_args!("firmware {}", Plain(&message))),
-        None => panic!("firmware {}", Plain(&message)),
+        Some(dsp) => dsp.simulation().fail(message),
+        None => panic!("{message}"),
     }
 }
