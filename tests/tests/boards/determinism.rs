@@ -39,6 +39,7 @@ next    LT    0
 fn play(seed: u64) -> Trace {
     let board = C203Board::new();
     let neighbour = C209Board::build_beside(&board, &boards::c209()).unwrap();
+    let start = embassy_time::Instant::now();
     board.attach_i2c(Bme280::new().celsius(23.8).pascals(99_876.5).humidity(41.7));
     board.attach_spi(Mt6701::new().degrees(123.4), "CS0");
     board.block_on(async {
@@ -64,7 +65,7 @@ fn play(seed: u64) -> Trace {
     });
     board.spi_device(MODE_1, Hertz::MHz(1)).read(&mut [0; 3]).unwrap();
     board.run_for(micros(100));
-    defmt::println!("done at {=u64}", embassy_time::Instant::now().as_micros());
+    defmt::println!("done at {=u64}", start.elapsed().as_micros());
     board.trace()
 }
 

@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc;
 use std::thread;
 
+use c2xx_bsp::Bench;
 use c2xx_bsp::hal::{Interrupt, Shared};
+use c2xx_bsp::parts::Eeprom;
 use c2xx_bsp::prelude::*;
 use critical_section::Mutex;
 use embassy_time::{Duration, Instant, Ticker, TimeoutError, Timer, with_timeout};
@@ -114,10 +116,11 @@ fn a_thread_that_fails_with_a_section_open_lets_others_in() {
 fn embassy_timers_run_in_the_boards_time() {
     for executor in Executor::ALL {
         let board = C203Board::new();
+        let start = Instant::now();
         let after = async |ms| {
             Timer::after_millis(ms).await;
             assert_within(board.elapsed(), millis(ms)..millis(ms) + micros(12));
-            assert_eq!(u128::from(Instant::now().as_micros()), board.elapsed().as_micros());
+            assert_eq!(u128::from(start.elapsed().as_micros()), board.elapsed().as_micros());
         };
         executor.run(&board, join(after(2000), after(3)));
     }
@@ -161,7 +164,121 @@ fn a_loop_that_watches_the_embassy_clock_ends() {
 }
 
 #[test]
-fn embassy_time_without_a_board_says_so() {
-    let failure = c2xx_tests::failure_of(Instant::now);
-    assert_eq!(failure, "embassy-time follows a board, but this thread has none; make one first");
+fn embassy_time_stands_still_without_a_board() {
+    assert!((0..1000).all(|_| Instant::now().as_ticks() == 0));
+
+    let board = C203Board::new();
+    assert_eq!(Instant::now().as_ticks(), 0);
+    board.run_for(millis(3));
+    assert_eq!(Instant::now().as_micros(), 3000);
+
+    // Nor is there one inside a part.
+    let eeprom = board.attach_i2c(Eeprom::at24c02());
+    assert_eq!(eeprom.with(|_| Instant::now().as_micros()), 3000);
+    assert_eq!(Instant::now().as_micros(), 3000);
+
+    drop((eeprom, board));
+    assert_eq!(Instant::now().as_micros(), 3000);
+}
+
+#[test]
+fn an_embassy_wait_without_a_board_ends() {
+    embassy_time::block_for(Duration::from_secs(100));
+    assert_within(Instant::now().as_secs(), 100..=101);
+    futures::executor::block_on(Timer::after_secs(100));
+    assert_within(Instant::now().as_secs(), 200..=202);
+}
+
+#[test]
+fn embassy_time_goes_on_while_its_thread_ends() {
+    thread_local!(static LAST: Cell<Instant> = const { Cell::new(Instant::MIN) });
+    static WAITS: AtomicU32 = AtomicU32::new(0);
+    as_threads_end(1, || {
+        embassy_time::block_for(Duration::from_millis(1));
+        let now = Instant::now();
+        if now >= LAST.replace(now) + Duration::from_millis(1) {
+            WAITS.fetch_add(1, Ordering::Relaxed);
+        }
+    });
+    assert_eq!(WAITS.load(Ordering::Relaxed), 3);
+}
+
+#[test]
+fn a_new_board_carries_the_embassy_clock_on() {
+    for boards in 1..=3 {
+        let board = C203Board::new();
+        assert_eq!(Instant::now().as_millis(), 5 * (boards - 1));
+        board.block_on(Timer::at(Instant::from_millis(5 * boards)));
+        assert_within(board.elapsed(), millis(5) - micros(12)..millis(5) + micros(12));
+        assert_eq!(Instant::now().as_millis(), 5 * boards);
+    }
+}
+
+#[test]
+fn a_reset_leaves_the_embassy_clock_alone() {
+    for _ in 0..2 {
+        let board = C203Board::new();
+        let start = Instant::now();
+        board.run_for(millis(2));
+        assert_eq!(start.elapsed().as_micros(), 2000);
+        board.dsp().reset();
+        assert_eq!(u128::from(start.elapsed().as_micros()), board.elapsed().as_micros());
+    }
+}
+
+#[test]
+fn the_embassy_clock_neither_goes_back_nor_leaps_between_two_boards() {
+    let (old, young) = (C203Board::new(), C209Board::new());
+    old.delay().delay(secs(10));
+    assert_eq!(Instant::now().as_secs(), 10);
+    let read_on = |board: &Bench| {
+        board.dsp().make_current();
+        Instant::now()
+    };
+
+    let mut last = Instant::now();
+    for _ in 0..3 {
+        for board in [&*young, &*old] {
+            assert_eq!(read_on(board), last);
+            board.run_for(millis(1));
+            last += Duration::from_millis(1);
+            assert_eq!(read_on(board), last);
+        }
+    }
+}
+
+#[test]
+fn an_embassy_deadline_counts_the_time_spent_on_another_board() {
+    let (one, other) = (C203Board::new(), C209Board::new());
+    let mut timer = Timer::at(Instant::from_millis(10));
+    let time_out = with_timeout(Duration::from_millis(1), &mut timer);
+    assert_eq!(one.block_on(time_out), Err(TimeoutError));
+    other.block_on(async { Timer::after_millis(4).await });
+
+    one.block_on(timer);
+    assert_within(Instant::now().as_micros(), 10_000..10_012);
+    assert_within(one.elapsed(), millis(6) - micros(12)..millis(6) + micros(12));
+}
+
+#[test]
+fn every_run_on_a_thread_keeps_embassy_time_to_the_same_cycles() {
+    let timed = || {
+        let before_the_board = Instant::now();
+        let board = C203Board::new();
+        // Runs end between two ticks.
+        board.run_for(Cycles(1007));
+        board.block_on(Timer::after_micros(333));
+        embassy_time::block_for(Duration::from_micros(50));
+        (before_the_board.elapsed(), board.trace().to_string())
+    };
+    // The readings of one run must not add to those of the next, and pass for a busy wait.
+    let only_reading = || {
+        let board = C203Board::new();
+        let start = Instant::now();
+        ((0..40).map(|_| start.elapsed()).max().unwrap(), board.trace().to_string())
+    };
+    for run in [only_reading, timed] {
+        let first = run();
+        (0..5).for_each(|_| assert_eq!(run(), first));
+    }
 }
