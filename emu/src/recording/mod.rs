@@ -21,22 +21,27 @@
 //! ```
 
 mod dump;
+mod options;
 mod player;
 mod signal;
+mod timescale;
 mod vcd;
 
 use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 
+pub use options::LoadOptions;
 pub use player::Player;
 pub use signal::Signal;
+pub use timescale::{ParseTimescaleError, Timescale};
 
-use crate::input::{self, InputError, Lines, excerpt, some_of};
+use crate::input::{InputError, excerpt, some_of};
 
 /// The digital signals of a value change dump (VCD).
 ///
-/// Each bit of a vector is a signal, such as `data[3]`. Analogue values and strings are passed over.
+/// Each bit of a vector is a signal, such as `data[3]`. Analogue values, strings and variables of no
+/// width are passed over.
 #[derive(Debug, Clone)]
 pub struct Recording {
     file: String,
@@ -47,10 +52,10 @@ impl Recording {
     /// Reads a VCD file.
     ///
     /// # Errors
-    /// It cannot be read, or has a line that is malformed or past a limit.
+    /// It cannot be read, has a line that is malformed or past a limit, or has no timescale, which
+    /// [`options`](Self::options) can give.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        let (name, file) = input::open(path.as_ref())?;
-        Self::read(&name, file)
+        Self::options().load(path)
     }
 
     /// Reads a VCD, which messages will call `name`.
@@ -58,7 +63,12 @@ impl Recording {
     /// # Errors
     /// As [`load`](Self::load).
     pub fn read(name: &str, source: impl Read) -> Result<Self, InputError> {
-        Ok(Self { file: name.to_owned(), dump: vcd::parse(Lines::new(name, source))? })
+        Self::options().read(name, source)
+    }
+
+    /// The options that [`load`](Self::load) uses, to be changed for a file that needs others.
+    pub fn options() -> LoadOptions {
+        LoadOptions::default()
     }
 
     /// The time of its last time stamp.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use c2xx_text::Mebibytes;
 
 use super::dump::{Dump, Track, Variable};
-use super::signal::Moment;
+use super::timescale::Timescale;
 use crate::input::{InputError, Lines, OUT_OF_MEMORY, excerpt};
 use crate::level::Level;
 
@@ -23,7 +23,7 @@ const DEEPEST_SCOPE: usize = 128;
 const NOT_DIGITAL: [&str; 6] =
     ["real", "realtime", "real_parameter", "shortreal", "string", "event"];
 
-pub(super) fn parse(lines: Lines<'_>) -> Result<Dump> {
+pub(super) fn parse(lines: Lines<'_>, default_timescale: Option<Timescale>) -> Result<Dump> {
     let mut parser = Parser {
         lines,
         line: String::new(),
@@ -34,7 +34,7 @@ pub(super) fn parse(lines: Lines<'_>) -> Result<Dump> {
         name_bytes: 0,
         dump: Dump::default(),
     };
-    parser.dump.unit = parser.definitions()?;
+    parser.dump.unit = parser.definitions(default_timescale)?.0;
     parser.changes()?;
     Ok(parser.dump)
 }
@@ -99,8 +99,8 @@ impl Parser<'_> {
     }
 
     /// Reads the header, and returns the unit of time.
-    fn definitions(&mut self) -> Result<Moment> {
-        let mut unit = None;
+    fn definitions(&mut self, default_timescale: Option<Timescale>) -> Result<Timescale> {
+        let mut unit = default_timescale;
         while let Some(keyword) = self.token()? {
             // sigrok-cli prints the sample rate above a dump that it writes to standard output.
             if keyword == "META" {
@@ -115,15 +115,12 @@ impl Parser<'_> {
             let words = self.section(&keyword)?;
             match keyword.as_str() {
                 "$timescale" => {
-                    unit = Some(timescale(&words.concat()).map_err(|it| self.lines.error(it))?)
+                    unit = Some(words.concat().parse().map_err(|it| self.lines.error(it))?)
                 }
                 "$scope" => self.enter(&words).map_err(|it| self.lines.error(it))?,
                 "$upscope" => drop(self.scopes.pop()),
                 "$var" => self.declare(&words).map_err(|it| self.lines.error(it))?,
-                "$enddefinitions" => {
-                    let cause = "there is no $timescale, so the times have no unit";
-                    return unit.ok_or_else(|| self.lines.error(cause));
-                }
+                "$enddefinitions" => return unit.ok_or_else(|| self.lines.error(NO_TIMESCALE)),
                 // Comments, dates, and what single tools add, such as GTKWave's `$attrbegin`.
                 _ => {}
             }
@@ -163,8 +160,10 @@ impl Parser<'_> {
         }
         let is_digital = !NOT_DIGITAL.contains(&kind.as_str());
         let width = (width.parse().ok())
-            .filter(|width| !is_digital || (1..=WIDEST).contains(width))
+            .filter(|&width| !is_digital || width <= WIDEST)
             .ok_or_else(|| format!("a width is from 1 to {WIDEST}, not {}", excerpt(width)))?;
+        // Some generators declare signals of no bits, which hold nothing to play.
+        let is_digital = is_digital && width > 0;
 
         let tracks = &mut self.dump.tracks;
         let track = *self.codes.entry(code.clone()).or_insert_with(|| {
@@ -246,15 +245,22 @@ impl Parser<'_> {
         if !track.is_digital {
             return Ok(());
         }
-        let levels = digits.chars().map(level).collect::<Option<Vec<_>>>();
-        let Some(levels) = levels.filter(|it| (1..=track.width as usize).contains(&it.len()))
-        else {
+        let width = track.width as usize;
+        // Some tools leave their language's prefix on a value, or pad it beyond its width.
+        let mut bits = digits.strip_prefix("0b").or(digits.strip_prefix("0B")).unwrap_or(digits);
+        while let Some(rest) = bits.strip_prefix('0').filter(|_| bits.len() > width) {
+            bits = rest;
+        }
+        let levels = bits.chars().map(level).collect::<Option<Vec<_>>>();
+        let Some(levels) = levels.filter(|it| (1..=width).contains(&it.len())) else {
             return Err(format!("{} is not a {}-bit value", excerpt(digits), track.width));
         };
         track.add(now, &levels).map_err(|_| OUT_OF_MEMORY.into())
     }
 }
 
+const NO_TIMESCALE: &str = "there is no $timescale, so the times have no unit; give one with \
+    --timescale, or in Rust with `Recording::options().default_timescale(..)`";
 const VAR_SYNTAX: &str = "$var needs a type, a width, a code and a name";
 const NO_CODE: &str = "this value is not followed by the code of a signal";
 
@@ -266,26 +272,6 @@ fn level(digit: char) -> Option<Level> {
         'x' | 'z' | 'u' | 'w' | '-' => Some(Level::Floating),
         _ => None,
     }
-}
-
-/// The standard allows 1, 10 or 100 of a unit; analysers also write their sample period.
-fn timescale(text: &str) -> Checked<Moment> {
-    const UNITS: [&str; 6] = ["fs", "ps", "ns", "us", "ms", "s"];
-    let parse = || {
-        let (number, unit) = text.split_at(text.find(char::is_alphabetic)?);
-        let unit = unit.to_ascii_lowercase().replace(['µ', 'μ'], "u");
-        let digits = 3 * UNITS.iter().position(|&known| known == unit)? as u32;
-        let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
-        let count: u64 = format!("{whole}{fraction}").parse().ok().filter(|&count| count > 0)?;
-        let digits = digits.checked_sub(fraction.len().try_into().ok()?)?;
-        Some(Moment(u128::from(count) * 10_u128.pow(digits)))
-    };
-    parse().ok_or_else(|| {
-        format!(
-            "{} is not a timescale; write one as 10 ns, in s, ms, us, ns, ps or fs",
-            excerpt(text)
-        )
-    })
 }
 
 /// Takes `[7:0]` off the name of a vector. A single bit keeps its `[3]` as part of its name.

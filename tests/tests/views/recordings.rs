@@ -1,5 +1,6 @@
 //! The VCDs that others write.
 
+use c2xx_bsp::emu::recording::Timescale;
 use c2xx_bsp::prelude::*;
 use c2xx_bsp::{Format, Recording, Signal};
 
@@ -65,6 +66,50 @@ fn any_timescale_is_read() {
     ];
     for (timescale, count) in ten_seconds {
         assert_eq!(parse(&one_wire(timescale, &format!("#{count}"))).duration(), secs(10));
+    }
+}
+
+#[test]
+fn a_timescale_can_be_given_for_a_file_that_has_none() {
+    let bare = "$var wire 1 ! D0 $end\n$enddefinitions $end\n#0 1! #16000 0!";
+    let error = Recording::read("in.vcd", bare.as_bytes()).unwrap_err().to_string();
+    assert!(error.starts_with("in.vcd:2: there is no $timescale"), "{error}");
+    assert!(error.contains("Recording::options().default_timescale"), "{error}");
+
+    let options = Recording::options().default_timescale("62.5 ps".parse().unwrap());
+    let duration = |vcd: &str| options.read("in.vcd", vcd.as_bytes()).unwrap().duration();
+    assert_eq!(duration(bare), micros(1));
+    assert_eq!(duration(&one_wire("1 ms", "#16000")), secs(16));
+
+    for text in ["", "10", "ns", "0 ns", "-1 ns", "0.5 fs", "1 0 ns"] {
+        let error = text.parse::<Timescale>().unwrap_err().to_string();
+        assert!(error.starts_with(&format!("\"{text}\" is not a timescale")), "{error}");
+    }
+}
+
+#[test]
+fn a_variable_of_no_width_is_passed_over() {
+    let recording = parse(
+        "$timescale 1 us $end $var wire 0 e empty $end $var wire 1 ! D0 $end $enddefinitions $end
+         #0 b e 0! #1 b0 e #2 xe #3 b0b0 e 1!",
+    );
+    assert!(recording.names().eq(["D0"]));
+    assert_eq!(in_micros(&recording.signal("D0").unwrap()), [(0, Low), (3, High)]);
+}
+
+#[test]
+fn a_vector_may_have_a_prefix_and_needless_zeros() {
+    let vcd = |changes| {
+        format!("$timescale 1 us $end $var reg 2 ! n $end $enddefinitions $end {changes}")
+    };
+    let recording = parse(&vcd("#0 b0b00 ! #1 b0b10 ! #2 B0B1 ! #3 b0011 ! #4 b0b00x !"));
+    let bit = |name| in_micros(&recording.signal(name).unwrap());
+    assert_eq!(bit("n[1]"), [(0, Low), (1, High), (2, Low), (3, High), (4, Low)]);
+    assert_eq!(bit("n[0]"), [(0, Low), (2, High), (4, Floating)]);
+
+    for (change, digits) in [("b0b !", "0b"), ("b0b100 !", "0b100"), ("b0b0b0 !", "0b0b0")] {
+        let error = Recording::read("in.vcd", vcd(change).as_bytes()).unwrap_err();
+        assert_eq!(error.to_string(), format!("in.vcd:1: \"{digits}\" is not a 2-bit value"));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use c2xx_bsp::pac::{Address, Bus};
 use c2xx_bsp::prelude::*;
-use c2xx_bsp::{Format, Recording, Trace};
+use c2xx_bsp::{Format, NetKind, Recording, Trace};
 
 use crate::support::*;
 
@@ -72,4 +72,31 @@ fn a_register_shows_the_last_word_that_crossed_the_bus() {
     assert_eq!(bit("PRD[15]"), [unknown, (first, Level::High), (second, Level::Low)]);
     assert_eq!(bit("PRD[1]"), [unknown, (first, Level::Low)]);
     assert_eq!(bit("PRD[0]"), [unknown, (first, Level::High)]);
+}
+
+#[test]
+fn nets_whose_names_a_dump_cannot_spell_stay_apart() {
+    let names = [
+        ("α", "_"),
+        ("β", "__2"),
+        ("A B", "A_B_3"),
+        ("A_B", "A_B"),
+        ("A B 2", "A_B_2"),
+        ("A$B", "A_B_4"),
+        ("C D", "C_D"),
+    ];
+    let board = C203Board::new();
+    for (net, _) in names {
+        let net = board.dsp().add_net(net, NetKind::Pin).unwrap();
+        board.run_for(micros(1));
+        board.simulation().bias(net, Drive::High);
+    }
+
+    let recording = dump(&board.trace());
+    for (rise, (net, written)) in (1..).zip(names) {
+        let last = recording.signal(written).unwrap().changes().last();
+        assert_eq!(last, Some((micros(rise), Level::High)), "{net}");
+    }
+    // A net that is left out clashes with nothing.
+    assert!(dump(&board.trace().about(["A B"])).names().eq(["board.A_B"]));
 }

@@ -60,11 +60,12 @@ impl Vcd {
         writeln!(out, "$version c2xx $end")?;
         writeln!(out, "$comment CLKOUT1 is {} Hz $end", trace.clock().raw())?;
         writeln!(out, "$timescale {} $end\n$scope module board $end", vcd.scale.unit)?;
-        for (index, name) in names.net_names().enumerate() {
-            if trace.view.shows_subject(name) {
-                vcd.restless.insert(index);
-                writeln!(out, "$var wire 1 {} {} $end", Code(index), reference(name))?;
-            }
+        let shown =
+            names.net_names().enumerate().filter(|(_, name)| trace.view.shows_subject(name));
+        let (indices, shown): (Vec<usize>, Vec<&str>) = shown.unzip();
+        for (index, reference) in indices.into_iter().zip(references(&shown)) {
+            vcd.restless.insert(index);
+            writeln!(out, "$var wire 1 {} {reference} $end", Code(index))?;
         }
         writeln!(out, "$scope module registers $end")?;
         for (chip, register) in registers(trace, extent) {
@@ -187,6 +188,34 @@ fn symbol(level: Level) -> char {
         Level::Floating => 'z',
         Level::Contended => 'x',
     }
+}
+
+/// A different [`reference()`] for each of `names`.
+///
+/// Of those that would share one, it goes to the name that is spelt so, or else to the first. The
+/// others get `_2`, `_3` and so on, skipping what any other name has.
+fn references(names: &[&str]) -> Vec<String> {
+    let wanted: Vec<String> = names.iter().map(|name| reference(name)).collect();
+    let mut owners = BTreeMap::new();
+    let unchanged = (0..names.len()).filter(|&index| wanted[index] == names[index]);
+    for index in unchanged.chain(0..names.len()) {
+        owners.entry(wanted[index].as_str()).or_insert(index);
+    }
+    let mut numbers = BTreeMap::new();
+    let distinct = wanted.iter().enumerate().map(|(index, wanted)| {
+        if owners[wanted.as_str()] == index {
+            return wanted.clone();
+        }
+        let number = numbers.entry(wanted).or_insert(1_u32);
+        loop {
+            *number += 1;
+            let numbered = format!("{wanted}_{number}");
+            if !owners.contains_key(numbered.as_str()) {
+                return numbered;
+            }
+        }
+    });
+    distinct.collect()
 }
 
 /// A name as one token, which no reader can take for a keyword or an escaped identifier.

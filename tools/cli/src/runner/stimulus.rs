@@ -1,8 +1,9 @@
-//! `--stimulus` and `--pin`.
+//! `--stimulus`, `--pin` and `--timescale`.
 
 use std::path::{Path, PathBuf};
 
 use c2xx_bsp::emu::Net;
+use c2xx_bsp::emu::recording::Timescale;
 use c2xx_bsp::{Bench, Pin, Recording, Signal};
 
 use crate::failure::{Failure, Result};
@@ -20,6 +21,10 @@ pub(super) struct Stimulus {
     /// Drive PIN from SIGNAL, as in RX=D0. Without any, signals drive the input pins of their names
     #[arg(long, value_name = "PIN=SIGNAL", value_parser = parse_link, requires = "stimulus")]
     pin: Vec<Link>,
+
+    /// The unit of time of a recording that states none, such as 1ns
+    #[arg(long, value_name = "T", requires = "stimulus")]
+    timescale: Option<Timescale>,
 }
 
 #[derive(Clone)]
@@ -37,7 +42,11 @@ impl Stimulus {
     /// Begins to play the recording, if there is one. Call it before any time has passed.
     pub(super) fn play(&self, bench: &Bench) -> Result {
         let Some(path) = self.stimulus.as_deref() else { return Ok(()) };
-        let recording = Recording::load(path).map_err(Failure::bad_input)?;
+        let mut options = Recording::options();
+        if let Some(timescale) = self.timescale {
+            options = options.default_timescale(timescale);
+        }
+        let recording = options.load(path).map_err(Failure::bad_input)?;
         let links = match &self.pin[..] {
             [] => namesakes(path, &recording, bench)?,
             links => links.to_vec(),

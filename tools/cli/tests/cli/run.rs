@@ -124,6 +124,21 @@ fn a_recording_drives_a_pin_and_the_traces_are_written() {
 }
 
 #[test]
+fn a_recording_without_a_timescale_takes_one_from_the_command_line() {
+    let vcd = "$var wire 1 ! BIO $end $enddefinitions $end #0 1! #50 0!";
+    let source = "poll BCND low,BIO\n B poll\nlow NOP";
+    let workspace = Workspace::with(&[("k.vcd", vcd), ("p.asm", source)]);
+
+    let refusal = workspace.refuse("run p.asm --stimulus k.vcd");
+    assert!(refusal.contains("k.vcd:1: there is no $timescale"), "{refusal}");
+    assert!(refusal.contains("--timescale"), "{refusal}");
+
+    // 50 units of 10 µs are 10,000 cycles.
+    let end = cycles(&workspace, "p.asm --stimulus k.vcd --timescale 10us --until low");
+    assert!((10_000..10_200).contains(&end), "{end}");
+}
+
+#[test]
 fn a_program_that_can_do_nothing_more_ends_the_run() {
     for (source, ending) in [
         (" NOP\n IDLE", "nothing can wake the IDLE before 0002h"),
@@ -290,6 +305,8 @@ fn bad_input_is_refused_before_anything_runs_or_is_replaced() {
         ("e.asm --uart-in none", "none: cannot be read"),
         ("e.asm --chip c209 --uart-in junk", "no UART"),
         ("e.asm --pin RX=D0", "--stimulus"),
+        ("e.asm --timescale 1ns", "--stimulus"),
+        ("e.asm --stimulus junk --timescale 10", "is not a timescale"),
         ("e.asm --trace e.asm", "it is an input"),
         ("e.asm --vcd ./s.json", "two outputs"),
         ("e.asm --save no/such/folder", "cannot write"),
