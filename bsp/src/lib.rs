@@ -45,24 +45,25 @@ mod board;
 #[cfg(feature = "board-files")]
 pub mod board_file;
 pub mod boards;
-mod chance;
 mod chips;
 mod design;
 mod error;
 pub mod faults;
+mod lcd;
 #[cfg(feature = "cpu")]
 pub mod machine;
-pub mod parts;
 mod runtime;
 pub mod sweep;
 mod table;
 mod terminal;
-mod units;
 mod waiting;
 
 pub use c2xx_emu as emu;
 pub use c2xx_hal as hal;
 pub use c2xx_pac as pac;
+#[doc(inline)]
+pub use c2xx_parts as parts;
+pub use c2xx_sim as sim;
 
 pub use attached::Attached;
 pub use bench::{Bench, Button, Led, Margins, PulseTrain, Wire, Wires};
@@ -81,12 +82,12 @@ pub use c2xx_emu::{
 };
 #[doc(no_inline)]
 pub use c2xx_pac::{ClockMode, Cycles, Hertz};
+pub use c2xx_sim::{micros, millis, nanos, secs};
 pub use chips::WithPeripherals;
 pub use design::{Design, PortKind};
 pub use error::BoardError;
 pub use sweep::sweep;
 pub use terminal::{Relay, Terminal};
-pub use units::{micros, millis, nanos, secs};
 
 /// What most tests need.
 ///

@@ -4,10 +4,10 @@ use std::time::Duration;
 use c2xx_emu::part::{Alarm, Context, Lead, Part};
 use c2xx_emu::{Cycle, Dsp, Period, Pin, Simulation, Span, WiringError};
 use c2xx_pac::{Cycles, Hertz};
+use c2xx_parts::uart::{Received, UartLine};
 
 use crate::attached::Attached;
 use crate::error::OrFail;
-use crate::parts::uart::{Received, UartLine};
 use crate::waiting::run_until;
 
 const FROM_BOARD: Lead = Lead::new(0);

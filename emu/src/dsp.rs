@@ -5,23 +5,25 @@ use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
-use std::sync::{Arc, Weak};
 
-use c2xx_pac::{Chip, Cycles, Model, RESET_SEQUENCE, Register};
+use c2xx_pac::{Chip, Cycles, Model, Pin, RESET_PULSE, RESET_SEQUENCE, Register};
+use c2xx_sim::internal::{ChipId, Circuit, PartId, Source, TextKind, WeakSimulation};
+use c2xx_sim::part::Part;
+use c2xx_sim::trace::Severity;
+use c2xx_sim::{Net, NetKind, PartHandleOf, WiringError};
 
-use crate::chip::{ChipId, Pin, RESET_PULSE, SspRequests};
-use crate::circuit::{Net, NetKind};
-use crate::error::WiringError;
-use crate::firmware::ChipBus;
-use crate::part::{Part, PartHandle};
-use crate::simulation::{Core, Simulation};
-use crate::trace::{Severity, Source, TextKind};
+use crate::chip::SspRequests;
+use crate::emulator::{Emulator, Simulation};
+use crate::node::{Node, World};
 
 thread_local! {
-    static CURRENT: RefCell<Option<(Weak<Core>, ChipId, Model)>> = const { RefCell::new(None) };
+    static CURRENT: RefCell<Option<(WeakSimulation<Emulator>, ChipId, Model)>> = const { RefCell::new(None) };
     /// The same as a number, which every access compares. The weak reference keeps it from being reused.
     static CURRENT_KEY: Cell<usize> = const { Cell::new(0) };
 }
+
+/// Reaches an attached part. Its methods are those of [`PartHandleOf`].
+pub type PartHandle<P> = PartHandleOf<P, Emulator>;
 
 /// One chip in a [`Simulation`]. Clones refer to the same chip.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -37,9 +39,10 @@ impl Dsp {
     /// This is how interfaces without a handle, such as a logger, find the board of their own test.
     /// It is `None` inside a part's methods.
     pub fn current() -> Option<Self> {
-        let (core, id, model) = CURRENT.try_with(|current| current.borrow().clone()).ok()??;
-        let simulation = Simulation(core.upgrade()?);
-        (!simulation.is_locked_here()).then_some(Self { simulation, id, model })
+        let upgrade = |&(ref simulation, id, model): &(WeakSimulation<Emulator>, _, _)| {
+            Some(Self { simulation: simulation.upgrade()?, id, model })
+        };
+        CURRENT.try_with(|current| current.borrow().as_ref().and_then(upgrade)).ok()?
     }
 
     /// Makes this the [`current`](Self::current) chip.
@@ -55,7 +58,7 @@ impl Dsp {
         CURRENT_KEY.set(self.key());
         // This fails only while the thread ends, when nobody will ask any more.
         let _ = CURRENT.try_with(|current| {
-            current.replace(Some((Arc::downgrade(&self.simulation.0), self.id, self.model)))
+            current.replace(Some((self.simulation.downgrade(), self.id, self.model)))
         });
     }
 
@@ -69,7 +72,7 @@ impl Dsp {
 
     #[inline]
     fn key(&self) -> usize {
-        Arc::as_ptr(&self.simulation.0).addr() + self.id.index()
+        self.simulation.address() + self.id.index()
     }
 
     /// The simulation that it is in.
@@ -82,18 +85,13 @@ impl Dsp {
         self.model
     }
 
-    /// Its bus, if it is a `C`.
-    pub fn bus_as<C: Chip>(&self) -> Option<ChipBus<C>> {
-        (C::VARIANT.model == self.model).then(|| ChipBus::new(self.clone()))
-    }
-
     /// The net on `pin`.
     ///
     /// # Errors
     /// This chip lacks it.
     pub fn pin(&self, pin: Pin) -> Result<Net, WiringError> {
         if !Pin::of(self.model).any(|present| present == pin) {
-            return Err(WiringError::NoSuchPin { model: self.model, pin });
+            return Err(WiringError::no_such_pin(self.model, pin));
         }
         self.net(pin.name())
     }
@@ -118,7 +116,7 @@ impl Dsp {
         name: impl Into<Cow<'static, str>>,
         kind: NetKind,
     ) -> Result<Net, WiringError> {
-        self.simulation.lock().circuit.add_net(self.id.qualify(name), kind)
+        self.simulation.add_net(self.id.qualify(name), kind)
     }
 
     /// Puts `part` on this chip's board, with a net for each of its [leads](Part::leads).
@@ -127,36 +125,51 @@ impl Dsp {
     /// The nets do not match its leads in number, or one of its addresses is taken or is on chip.
     #[track_caller]
     pub fn attach<P: Part>(&self, part: P, nets: &[Net]) -> Result<PartHandle<P>, WiringError> {
-        let id = self.simulation.act(|world| world.attach(self.id, Box::new(part), nets))?;
+        let id = self.attach_boxed(Box::new(part), nets)?;
         Ok(PartHandle::new(self.simulation.clone(), id))
+    }
+
+    #[track_caller]
+    fn attach_boxed(&self, part: Box<dyn Part>, nets: &[Net]) -> Result<PartId, WiringError> {
+        self.simulation.wire(|World { circuit, parts, chips, .. }| {
+            let node = &mut chips[self.id.index()];
+            node.memory.is_disturbed = true;
+            parts.attach(circuit, part, nets, Some(&mut node.external))
+        })
+    }
+
+    /// Looks at this chip or changes a setting of it, in no time.
+    pub(crate) fn with_node<R>(&self, action: impl FnOnce(&mut Node, &mut Circuit) -> R) -> R {
+        let mut emulator = self.simulation.lock();
+        let (node, circuit) = emulator.world.chip(self.id);
+        action(node, circuit)
     }
 
     /// What `register` holds, without the time, the trace or the side effects of a read.
     /// `None` if the chip lacks it.
     pub fn peek(&self, register: Register) -> Option<u16> {
-        let mut world = self.simulation.lock();
-        let (machine, circuit) = world.machine(self.id);
-        machine.chip.variant.has(register).then(|| machine.chip.peek(register, circuit))
+        let has_it = self.model.variant().has(register);
+        has_it.then(|| self.with_node(|node, circuit| node.chip.peek(register, circuit)))
     }
 
     /// Whether the clock shows on the CLKOUT1 pin, which is too fast to be a net.
     pub fn drives_clkout1(&self) -> bool {
-        self.simulation.lock().machine(self.id).0.chip.drives_clkout1()
+        self.with_node(|node, _| node.chip.drives_clkout1())
     }
 
     /// Resets the chip as a pulse on RS would, and runs to the end of that. Firmware loses its handlers.
     #[track_caller]
     pub fn reset(&self) {
         self.simulation.act(|world| {
-            let (machine, circuit) = world.machine(self.id);
-            machine.chip.pulse_reset(circuit);
+            let (node, circuit) = world.chip(self.id);
+            node.chip.pulse_reset(circuit);
         });
         self.simulation.run_for(RESET_PULSE + RESET_SEQUENCE);
     }
 
     /// Adds `cycles` to every call that Rust firmware makes, to mimic a slower CPU.
     pub fn set_overhead(&self, cycles: Cycles) {
-        self.simulation.lock().machine(self.id).0.firmware.overhead = cycles;
+        self.with_node(|node, _| node.program.overhead = cycles);
     }
 
     /// Lets a poll that gives what the last one gave stand for all its repeats up to the next event.
@@ -164,18 +177,18 @@ impl Dsp {
     /// A loop such as `nb::block!` then ends on the same cycle with the same trace, in a few calls.
     /// But a loop that counts its calls, or that polls twice and then does something else, sees time jump.
     pub fn set_skip_ahead(&self, skip: bool) {
-        self.simulation.lock().machine(self.id).0.firmware.skips_polls = skip;
+        self.with_node(|node, _| node.program.skips_polls = skip);
     }
 
     /// Chooses how the synchronous port requests its interrupts.
     pub fn set_ssp_requests(&self, requests: SspRequests) {
-        self.simulation.lock().machine(self.id).0.chip.ssp_requests = requests;
+        self.with_node(|node, _| node.chip.ssp_requests = requests);
     }
 
     /// Puts a message of this chip's firmware in the trace.
     pub fn log(&self, severity: Option<Severity>, message: impl fmt::Display) {
         let message = message.to_string();
-        let circuit = &mut self.simulation.lock().circuit;
+        let circuit = &mut self.simulation.lock().world.circuit;
         circuit.trace.text(
             circuit.now,
             Source::BOARD,
@@ -195,11 +208,6 @@ pub struct TypedDsp<C> {
 impl<C: Chip> TypedDsp<C> {
     pub(crate) fn new(dsp: Dsp) -> Self {
         Self { dsp, chip: PhantomData }
-    }
-
-    /// The bus on which to build a HAL.
-    pub fn bus(&self) -> ChipBus<C> {
-        ChipBus::new(self.dsp.clone())
     }
 }
 

@@ -1,6 +1,7 @@
 //! A device model of the TMS320C2xx in virtual time.
 //!
-//! Tests of drivers use the boards of `c2xx-bsp`, which are built from what is here:
+//! Tests of drivers use the boards of `c2xx-bsp`, which are built from what is here. Nets, parts, the
+//! trace and diagnostics are those of `c2xx-sim`, and are re-exported.
 //!
 //! - A [`Simulation`] is one timeline, with [`Net`]s that resolve what drives them.
 //! - A [`Dsp`] is a chip on it. Rust firmware reaches the chip through a [`ChipBus`].
@@ -40,43 +41,38 @@
     )
 )]
 
-mod call_site;
+// Each module uses only those in the groups above its own.
 mod chip;
-mod circuit;
-#[cfg(feature = "cpu")]
-pub mod cpu;
-#[cfg(not(feature = "cpu"))]
-#[path = "cpu/absent.rs"]
-mod cpu;
-mod diagnostic;
+
+mod memory_map;
+
+mod node;
+
+#[cfg_attr(not(feature = "cpu"), path = "processor/absent.rs")]
+mod processor;
+
+mod emulator;
+
 mod dsp;
-mod error;
-mod failure;
-mod fault;
+
 mod firmware;
-mod input;
 #[doc(hidden)]
 pub mod internal;
-mod level;
-mod lock;
 pub mod memory;
 pub mod part;
-pub mod recording;
-mod simulation;
-mod snapshot;
-mod spelling;
-mod time;
-pub mod trace;
-mod world;
 
-pub use c2xx_text::Plain;
-pub use chip::{Pin, SspRequests};
-pub use circuit::{Framing, Net, NetKind};
-pub use diagnostic::{Diagnostic, Limit, Margin, Policy, Problem};
+#[cfg(feature = "cpu")]
+pub mod cpu;
+mod engine;
+
+#[doc(no_inline)]
+pub use c2xx_pac::Pin;
+#[doc(no_inline)]
+pub use c2xx_sim::{
+    Bits, Cycle, Diagnostic, Drive, Edge, Framing, InputError, Level, Limit, Margin, Net, NetKind,
+    Period, Plain, Policy, Problem, Span, UnknownName, Watch, WiringError, recording, trace,
+};
+pub use chip::SspRequests;
 pub use dsp::{Dsp, TypedDsp};
-pub use error::{UnknownName, WiringError};
+pub use emulator::{Emulator, Simulation};
 pub use firmware::{ChipBus, Variable};
-pub use input::InputError;
-pub use level::{Bits, Drive, Edge, Level, Watch};
-pub use simulation::Simulation;
-pub use time::{Cycle, Period, Span};

@@ -2,11 +2,6 @@
 
 use c2xx_pac::{Address, Bus, C203, Chip, Cycles, Interrupt, Register, Shared};
 
-/// The least that IN takes. Wait states and a slower CPU only add to it.
-pub(crate) const IN: Cycles = Cycles(2);
-/// The least that OUT takes.
-pub(crate) const OUT: Cycles = Cycles(3);
-
 const fn address<C: Chip>(register: Register) -> Address {
     C::VARIANT.address_of(register).expect("the chip has this register")
 }

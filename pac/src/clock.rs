@@ -73,6 +73,15 @@ impl fmt::Display for Cycles {
     }
 }
 
+/// The time of IN, from on-chip code and without wait states (§7.3).
+pub const IN_TIME: Cycles = Cycles(2);
+
+/// The time of OUT, from on-chip code and without wait states (§7.3).
+pub const OUT_TIME: Cycles = Cycles(3);
+
+/// The least time for which RS must be low (§5.7).
+pub const RESET_PULSE: Cycles = Cycles(6);
+
 /// From the end of RS to the first fetch. The figure is recalled, and not checked against §5.7.
 pub const RESET_SEQUENCE: Cycles = Cycles(16);
 

@@ -63,6 +63,30 @@ registers! {
     Wsgr = "WSGR",
 }
 
+/// How a trace shows and compares accesses to it.
+#[doc(hidden)]
+impl Register {
+    /// Whether its low byte is a character.
+    pub const fn holds_a_character(self) -> bool {
+        matches!(self, Self::Adtr)
+    }
+
+    /// Whether it holds one number, rather than fields.
+    pub const fn holds_a_number(self) -> bool {
+        matches!(self, Self::Brd | Self::Prd | Self::Tim)
+    }
+
+    /// Whether its value depends on the moment at which it is read.
+    pub const fn is_status(self) -> bool {
+        matches!(self, Self::Iosr | Self::Sspcr | Self::Ifr | Self::Icr | Self::Tcr | Self::Tim)
+    }
+
+    /// Whether each read takes a word out of a receiver.
+    pub const fn is_receive_buffer(self) -> bool {
+        matches!(self, Self::Adtr | Self::Sdtr)
+    }
+}
+
 impl fmt::Display for Register {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())

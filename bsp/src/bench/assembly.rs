@@ -81,7 +81,7 @@ impl Bench {
             find(&dsp, &led.net)?;
         }
         let terminal = design.has_terminal.then(|| Terminal::attach(&dsp)).transpose()?;
-        c2xx_emu::internal::power_up(&dsp);
+        simulation.start();
         let (fittings, plugged) = Default::default();
         Ok(Self { dsp, design: design.clone(), terminal, fittings, plugged, timeline })
     }

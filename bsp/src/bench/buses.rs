@@ -1,14 +1,14 @@
 //! Short cuts that put a device on one of the board's buses.
 
 use c2xx_emu::{Net, Pin};
+use c2xx_parts::i2c::{I2cModel, I2cTarget};
+use c2xx_parts::one_wire::{OneWireModel, OneWireTarget};
+use c2xx_parts::spi::{SpiModel, SpiTarget};
+use c2xx_parts::uart::{UartModel, UartTarget};
 
 use super::{Bench, Wire, Wires};
 use crate::attached::Attached;
 use crate::error::OrFail;
-use crate::parts::i2c::{I2cModel, I2cTarget};
-use crate::parts::one_wire::{OneWireModel, OneWireTarget};
-use crate::parts::spi::{SpiModel, SpiTarget};
-use crate::parts::uart::{UartModel, UartTarget};
 
 /// Devices on buses.
 ///

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod buses;
+mod codec;
 mod diagnostics;
 mod io_port;
 #[cfg(feature = "board-files")]
@@ -44,8 +45,8 @@ use crate::error::{BoardError, OrFail};
 use crate::terminal::Terminal;
 use crate::waiting::run_until;
 
-/// How long RS is held low: a little over the six cycles that the chip needs.
-pub(crate) const RESET_PULSE: Cycles = Cycles(8);
+/// How long a board holds RS low: a little more than the chip needs.
+pub(crate) const RESET_HOLD: Cycles = Cycles(c2xx_pac::RESET_PULSE.0 + 2);
 
 /// A board with the instruments around it, whatever its chip. Every [`Board`](crate::Board) is one.
 ///
@@ -237,8 +238,8 @@ impl Bench {
     /// Resets the chip and the board's latches by holding RS low. Drivers made before are then stale.
     #[track_caller]
     pub fn reset(&self) {
-        self.pulse(c2xx_emu::Pin::Rs, false, RESET_PULSE);
-        self.run_for(RESET_PULSE + RESET_SEQUENCE);
+        self.pulse(c2xx_emu::Pin::Rs, false, RESET_HOLD);
+        self.run_for(RESET_HOLD + RESET_SEQUENCE);
     }
 
     pub(crate) fn duration(&self, span: impl Span) -> Duration {

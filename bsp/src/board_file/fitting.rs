@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use c2xx_emu::part::Part;
 use c2xx_emu::{Net, NetKind};
+use c2xx_parts::i2c::{I2cModel, I2cTarget};
+use c2xx_parts::spi::{SpiModel, SpiTarget};
+use c2xx_parts::uart::{UartModel, UartTarget};
 use embedded_hal::spi::{MODE_0, MODE_1, MODE_2, MODE_3};
 
 use super::Result;
 use super::reader::{Entry, Table};
 use crate::bench::Listed;
 use crate::error::BoardError;
-use crate::parts::i2c::{I2cModel, I2cTarget};
-use crate::parts::spi::{SpiModel, SpiTarget};
-use crate::parts::uart::{UartModel, UartTarget};
 use crate::{Attached, Bench};
 
 pub(super) fn strap_spi(bench: &Bench, root: &Table<'_>) -> Result {

@@ -1,6 +1,11 @@
 //! The kinds of `[[part]]`, and their settings. Ranges are those that the parts measure.
 
 use c2xx_pac::Hertz;
+use c2xx_parts::one_wire::OneWireTarget;
+use c2xx_parts::{
+    Ad55, Am29f010, Bme280, Cs4218, Dht22, Ds18b20, Eeprom, Encoder, Hd44780, Hx711, LcdSize,
+    Max7219, Memory, Mhz19, Mt6701, Pcf8574, Pms5003, SdCard, Sds011, Ssd1306, W25q,
+};
 use c2xx_text::read_file;
 
 use super::fitting::Socket;
@@ -8,11 +13,6 @@ use super::memory::Window;
 use super::reader::{Entry, Table};
 use super::{Result, limits};
 use crate::Bench;
-use crate::parts::one_wire::OneWireTarget;
-use crate::parts::{
-    Ad55, Am29f010, Bme280, Cs4218, Dht22, Ds18b20, Eeprom, Encoder, Hd44780, Hx711, LcdSize,
-    Max7219, Memory, Mhz19, Mt6701, Pcf8574, Pms5003, SdCard, Sds011, Ssd1306, W25q,
-};
 
 type Fit = fn(&Socket<'_>) -> Result;
 

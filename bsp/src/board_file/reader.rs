@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use c2xx_asm::{Diagnostic, Source};
-use c2xx_emu::internal::spelling;
 use c2xx_pac::Hertz;
+use c2xx_sim::internal::spelling;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 

@@ -1,12 +1,12 @@
 use c2xx_emu::part::Part;
 use c2xx_emu::{Cycle, Level, Net, Pin, Plain, Span};
 use c2xx_pac::Cycles;
+use c2xx_sim::internal::Chance;
 
 use super::bytes::Link;
 use super::timed::{Effect, TimedFault};
 use super::{ByteFault, Harm, before};
-use crate::bench::{Plugged, RESET_PULSE, supervisor};
-use crate::chance::Chance;
+use crate::bench::{Plugged, RESET_HOLD, supervisor};
 use crate::error::{OrFail, high_or_low};
 use crate::{Attached, Bench, Wire};
 
@@ -208,14 +208,14 @@ impl Injector<'_> {
     #[track_caller]
     pub fn reset(self) {
         let what = "the chip is reset".to_owned();
-        self.plan(&[self.bench.net(Pin::Rs)], Effect::PullLow(RESET_PULSE), what);
+        self.plan(&[self.bench.net(Pin::Rs)], Effect::PullLow(RESET_HOLD), what);
     }
 
     /// The whole board is without power for `length`: the chip is held in [reset](Self::reset), and
     /// every part that has been attached so far is [unplugged](Self::unplug).
     #[track_caller]
     pub fn cut_power(self, length: impl Span) {
-        let length = self.cycles(length).max(RESET_PULSE);
+        let length = self.cycles(length).max(RESET_HOLD);
         let what = format!("the power fails for {:?}", self.bench.duration(length));
         self.bench.plugged().iter().for_each(|part| self.interrupt_supply(part, length));
         self.plan(&[self.bench.net(Pin::Rs)], Effect::PullLow(length), what);

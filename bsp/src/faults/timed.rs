@@ -3,8 +3,7 @@
 use c2xx_emu::part::{Alarm, Context, Lead, Part};
 use c2xx_emu::{Cycle, Edge, Watch};
 use c2xx_pac::Cycles;
-
-use crate::chance::Chance;
+use c2xx_sim::internal::Chance;
 
 const WIRE: Lead = Lead::new(0);
 const BEGIN: Alarm = Alarm::new(0);

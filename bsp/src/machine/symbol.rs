@@ -1,7 +1,7 @@
 use c2xx_emu::Plain;
-use c2xx_emu::internal::spelling;
 use c2xx_emu::part::Space;
 use c2xx_object::{Location, Program};
+use c2xx_sim::internal::spelling;
 
 /// A place in a program: a name, a bare address, a [`Space`] and an address as in
 /// `(Space::Io, 0xFFFC)`, or an object file's [`Location`].

@@ -8,7 +8,7 @@ use std::mem::ManuallyDrop;
 use std::sync::{Mutex, PoisonError};
 use std::task::{RawWaker, RawWakerVTable, Waker};
 
-use c2xx_emu::internal::CallSite;
+use c2xx_sim::internal::CallSite;
 
 struct Spy<'a> {
     real: &'a Waker,

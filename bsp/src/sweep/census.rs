@@ -8,11 +8,11 @@ use std::time::Duration;
 use c2xx_emu::trace::{Category, EventKind, Trace};
 use c2xx_emu::{Cycle, NetKind, Span};
 use c2xx_pac::Cycles;
+use c2xx_sim::internal::Chance;
 
 use super::cancel::Scope;
 use super::{Fault, Point};
 use crate::bench::supervisor::Failing;
-use crate::chance::Chance;
 use crate::faults::Harm;
 use crate::{Bench, micros, millis};
 

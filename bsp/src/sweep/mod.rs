@@ -43,6 +43,7 @@ use std::time::Duration;
 use std::{env, fmt};
 
 use c2xx_emu::Plain;
+use c2xx_sim::internal::Chance;
 
 pub use cancel::cancellable;
 pub(crate) use cancel::or_end_test;
@@ -50,7 +51,6 @@ pub use overhead::{OverheadLimit, overhead_limit};
 pub use point::{Fault, Point};
 pub use report::{Finding, Report, Verdict};
 
-use crate::chance::Chance;
 use crate::error::OrFail;
 use trial::{Setting, Trial};
 

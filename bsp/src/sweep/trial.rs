@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use std::{fmt, mem};
 
-use c2xx_emu::internal::{CallSite, Swept};
 use c2xx_emu::{Cycle, Dsp, Plain, Policy, Problem};
 use c2xx_pac::Cycles;
+use c2xx_sim::internal::{CallSite, Swept};
 
 use super::cancel::Scope;
 use super::census::{Census, INCOMING, OUTAGE, RX, Strike};

@@ -1,6 +1,6 @@
 //! Flags that hardware sets and software clears by writing 1.
 
-use crate::time::Cycle;
+use c2xx_sim::Cycle;
 
 /// Setting wins over clearing in the same cycle, so that no event is lost.
 #[derive(Debug, Clone, Copy, Default)]

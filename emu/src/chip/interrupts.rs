@@ -1,13 +1,11 @@
 //! Interrupt flags, masks and priority (SPRU127B §5.6, §11.3).
 
 use c2xx_pac::fields::icr;
-use c2xx_pac::{Cycles, Field, Interrupt, Register, Variant};
+use c2xx_pac::{Cycles, Field, Interrupt, Pin, Register, Variant};
+use c2xx_sim::{Cycle, Edge};
 
-use super::Pin;
 use super::flags::StickyFlags;
-use crate::level::Edge;
-use crate::snapshot::Values;
-use crate::time::Cycle;
+use crate::chip::Values;
 
 /// From a pin's edge to its flag. The guide gives only the total of 8 with the entry (§5.6.9).
 pub(super) const PIN_LATENCY: Cycles = Cycles(4);
@@ -43,7 +41,7 @@ impl Interrupts {
     }
 
     /// Sets those of the requests under `mask` that are levels.
-    #[inline(always)]
+    #[inline]
     pub(super) fn hold(&mut self, mask: u16, bits: u16, now: Cycle) {
         let held = self.held & mask;
         if bits != held {

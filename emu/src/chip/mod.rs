@@ -1,77 +1,37 @@
 //! One chip: its peripherals and its interrupt logic, and what passes between them.
 
 mod asp;
+mod event;
 mod flags;
 mod interrupts;
-mod pin;
+mod pinout;
 mod registers;
 mod reset;
 mod save;
 mod ssp;
+mod straps;
 mod system;
 mod timer;
+mod values;
 
-use std::borrow::Cow;
+use c2xx_pac::{Interrupt, Model, Pin, Register, Variant};
+use c2xx_sim::internal::{Booking, ChipId, Circuit, Owner, Source, What};
+use c2xx_sim::part::{Alarm, Lead};
+use c2xx_sim::{Bits, Cycle, Drive, Edge, Watch, WiringError};
 
-use c2xx_pac::{Interrupt, Model, Register, Variant};
-
-pub use pin::Pin;
-pub(crate) use reset::RESET_PULSE;
+pub(crate) use pinout::IO_PINS;
 pub use ssp::SspRequests;
+pub use straps::Straps;
+pub(crate) use values::Values;
 
-use crate::circuit::{Booking, Circuit, Owner, Wake};
-use crate::error::WiringError;
-use crate::level::{Bits, Drive, Edge, Watch};
-use crate::memory::Straps;
-use crate::time::Cycle;
-use crate::trace::{Source, What};
 use asp::Asp;
+use event::ChipEvent;
 use interrupts::{Interrupts, PIN_LATENCY};
-use pin::Pinout;
+use pinout::{Pinout, lead_of, net_kind, pin_of};
 use registers::PlainRegisters;
 use reset::Reset;
 use ssp::Ssp;
 use timer::Timer;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct ChipId(pub(crate) u8);
-
-impl ChipId {
-    /// What sets the names of each chip's nets and peripherals apart.
-    pub(crate) const PREFIXES: [&str; 8] = ["", "b.", "c.", "d.", "e.", "f.", "g.", "h."];
-
-    #[inline]
-    pub(crate) fn index(self) -> usize {
-        self.0.into()
-    }
-
-    pub(crate) fn prefix(self) -> &'static str {
-        Self::PREFIXES[self.index()]
-    }
-
-    pub(crate) fn qualify(self, name: impl Into<Cow<'static, str>>) -> Cow<'static, str> {
-        match self.prefix() {
-            "" => name.into(),
-            prefix => format!("{prefix}{}", name.into()).into(),
-        }
-    }
-}
-
-/// Those of one cycle happen in this order.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum ChipEvent {
-    ResetOver,
-    /// A pulse whose interrupt is enabled. Other pulses are noticed when somebody looks.
-    TimerPulse,
-    /// The timer was written during a pulse, and TOUT can follow now that it is over.
-    TimerOutput,
-    TransmitterFree,
-    /// An interrupt pin's edge has been synchronised; `true` for a rising one.
-    InterruptPin(Pin, bool),
-    /// A debugger has halted the CPU, and that now takes hold.
-    TimerHalt,
-    PortsHalt,
-}
 
 /// The events that may have to be moved or cancelled.
 #[derive(Debug, Clone, Default)]
@@ -90,7 +50,7 @@ struct SerialPorts {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Chip {
+pub(crate) struct ChipState {
     pub(crate) id: ChipId,
     pub(crate) variant: &'static Variant,
     pub(crate) source: Source,
@@ -115,20 +75,18 @@ pub(crate) struct Chip {
     booked: Bookings,
 }
 
-impl Chip {
-    pub(crate) fn new(
-        id: ChipId,
-        model: Model,
-        circuit: &mut Circuit,
-    ) -> Result<Self, WiringError> {
-        let variant = model.variant();
+impl ChipState {
+    pub(crate) fn new(model: Model, circuit: &mut Circuit) -> Result<Self, WiringError> {
+        let (id, variant) = (circuit.add_chip(model)?, model.variant());
         let source = circuit.trace.names.add_source(id.qualify("cpu"))?;
         let mut pinout = Pinout::default();
         for pin in Pin::of(model) {
-            let net = circuit.add_net(id.qualify(pin.name()), pin.kind())?;
-            pinout.insert(pin, circuit.add_lead(Owner::Chip(id, pin), (source, pin.name()), net));
+            let net = circuit.add_net(id.qualify(pin.name()), net_kind(pin))?;
+            pinout.insert(
+                pin,
+                circuit.add_lead(Owner::Chip(id, lead_of(pin)), (source, pin.name()), net),
+            );
         }
-        circuit.trace.names.chips.push(model);
 
         let interrupts = Interrupts::new(variant);
         let mut ports = None;
@@ -155,7 +113,7 @@ impl Chip {
             booting: false,
             cnf: false,
             bus_granted: false,
-            reset: Reset::Ending,
+            reset: Reset::PowerOn,
             plain: PlainRegisters::after_reset(variant),
             timer: Timer::running_from(circuit.now),
             timer_flagged: circuit.now,
@@ -169,13 +127,12 @@ impl Chip {
         for lead in watched.into_iter().filter_map(|pin| chip.pinout.get(pin)) {
             circuit.watch(lead, Watch::Both);
         }
-        chip.rest_outputs(circuit);
-        chip.end_reset(circuit);
+        chip.power_on(circuit);
         Ok(chip)
     }
 
-    pub(crate) fn on_event(&mut self, event: ChipEvent, circuit: &mut Circuit) {
-        match (event, &mut self.ports) {
+    pub(crate) fn on_alarm(&mut self, alarm: Alarm, circuit: &mut Circuit) {
+        match (ChipEvent::of(alarm), &mut self.ports) {
             (ChipEvent::ResetOver, _) => self.end_reset(circuit),
             (ChipEvent::TimerPulse, _) => self.flag_timer(circuit.now),
             (ChipEvent::TimerOutput, _) => self.drive_tout(circuit),
@@ -199,15 +156,17 @@ impl Chip {
         self.follow_ports(circuit.now);
     }
 
-    pub(crate) fn on_edge(&mut self, pin: Pin, edge: Edge, circuit: &mut Circuit) {
+    pub(crate) fn on_edge(&mut self, lead: Lead, edge: Edge, circuit: &mut Circuit) {
+        let pin = pin_of(lead);
         match (pin, &mut self.ports) {
             (Pin::Rs | Pin::RsHigh, _) => {
                 self.follow_reset_pins(circuit);
                 self.follow_ports(circuit.now);
             }
+            _ if matches!(self.reset, Reset::PowerOn) => {}
             (Pin::Int1 | Pin::Int2 | Pin::Int3 | Pin::Nmi, _) => {
                 let event = ChipEvent::InterruptPin(pin, edge.is_rising());
-                circuit.queue.book(circuit.now + PIN_LATENCY, Wake::Chip(self.id, event));
+                circuit.queue.book(circuit.now + PIN_LATENCY, event.wake(self.id));
             }
             // The reset itself moves outputs, which may be wired to an input that was watched until then.
             _ if self.reset != Reset::Over => {}
@@ -227,7 +186,8 @@ impl Chip {
     }
 
     #[inline]
-    pub(crate) fn on_samples(&mut self, pin: Pin, samples: Bits, circuit: &mut Circuit) {
+    pub(crate) fn on_capture(&mut self, lead: Lead, samples: Bits, circuit: &mut Circuit) {
+        let pin = pin_of(lead);
         let Some(ports) = &mut self.ports else { return };
         if pin == Pin::Rx {
             ports.asp.on_rx_samples(samples, circuit);
@@ -296,14 +256,14 @@ impl Chip {
         change(self, now);
         let enabled = self.interrupts.imr() & self.interrupts.bit(Interrupt::Timer) != 0;
         let pulse = if enabled { self.next_timer_flag(now) } else { Cycle::NEVER };
-        let wake = Wake::Chip(self.id, ChipEvent::TimerPulse);
+        let wake = ChipEvent::TimerPulse.wake(self.id);
         circuit.queue.rebook(&mut self.booked.timer_pulse, pulse, wake);
     }
 
     fn drive_tout(&self, circuit: &mut Circuit) {
         let lead = self.pinout[Pin::Tout];
         if self.timer.pulses_at(circuit.now) {
-            circuit.queue.book(circuit.now.next(), Wake::Chip(self.id, ChipEvent::TimerOutput));
+            circuit.queue.book(circuit.now.next(), ChipEvent::TimerOutput.wake(self.id));
         } else {
             circuit.play(lead, self.timer.output());
         }

@@ -2,11 +2,10 @@
 
 use c2xx_pac::fields::{clk, sspcr};
 use c2xx_pac::{Model, Register, Variant};
+use c2xx_sim::internal::{Circuit, Motion, Pattern};
+use c2xx_sim::{Cycle, Problem};
 
-use super::{Chip, SerialPorts};
-use crate::circuit::{Circuit, Motion, Pattern};
-use crate::diagnostic::Problem;
-use crate::time::Cycle;
+use super::{ChipState, SerialPorts};
 
 /// The registers that only hold what was written.
 #[derive(Debug, Clone)]
@@ -42,7 +41,7 @@ fn writable_bits(variant: &Variant, register: Register) -> u16 {
     }
 }
 
-impl Chip {
+impl ChipState {
     /// What a read would give, without its side effects.
     #[inline]
     pub(crate) fn peek(&mut self, register: Register, circuit: &Circuit) -> u16 {

@@ -1,32 +1,28 @@
 //! Reset, from the pins to each register's first value (SPRU127B §5.7).
 
-use c2xx_pac::{Cycles, RESET_SEQUENCE};
+use c2xx_pac::{Cycles, Pin, RESET_PULSE, RESET_SEQUENCE};
+use c2xx_sim::internal::{Circuit, Wake, What};
+use c2xx_sim::{Cycle, Drive, Problem};
 
-use super::{Asp, Chip, ChipEvent, Interrupts, Pin, Ssp, Timer};
-use crate::circuit::{Circuit, Wake};
-use crate::diagnostic::Problem;
-use crate::level::Drive;
-use crate::time::Cycle;
-use crate::trace::What;
-
-/// The least time for which RS must be low.
-pub(crate) const RESET_PULSE: Cycles = Cycles(6);
+use super::{Asp, ChipEvent, ChipState, Interrupts, Ssp, Timer};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reset {
     Over,
+    /// The chip is new, and its board is still being wired. A real one is whole before it is switched on.
+    PowerOn,
     /// A reset pin has been active since then.
     Held(Cycle),
     Ending,
 }
 
-impl Chip {
+impl ChipState {
     #[inline]
     pub(crate) fn is_in_reset(&self) -> bool {
-        self.reset != Reset::Over
+        !matches!(self.reset, Reset::Over)
     }
 
-    pub(super) fn rest_outputs(&self, circuit: &mut Circuit) {
+    fn rest_outputs(&self, circuit: &mut Circuit) {
         for lead in
             [Pin::Xf, Pin::Holda, Pin::Iack].into_iter().filter_map(|pin| self.pinout.get(pin))
         {
@@ -72,11 +68,16 @@ impl Chip {
         }
     }
 
-    /// Forgets the edges that wiring the board has made in this cycle: a real one is whole before
-    /// it is switched on.
-    pub(crate) fn forget_wiring(&mut self, circuit: &mut Circuit) {
-        if !self.is_in_reset() {
-            self.cancel_events(circuit);
+    /// Gives a new chip its first outputs and registers, and holds it until it is [started](Self::start).
+    pub(super) fn power_on(&mut self, circuit: &mut Circuit) {
+        self.rest_outputs(circuit);
+        self.end_reset(circuit);
+        self.reset = Reset::PowerOn;
+    }
+
+    /// Its board is wired. If that holds a reset pin active, the chip stays in reset.
+    pub(crate) fn start(&mut self, circuit: &mut Circuit) {
+        if self.reset == Reset::PowerOn {
             self.end_reset(circuit);
         }
     }
@@ -93,14 +94,14 @@ impl Chip {
         self.reset = Reset::Ending;
         circuit
             .queue
-            .book(circuit.now + delay + RESET_SEQUENCE, Wake::Chip(self.id, ChipEvent::ResetOver));
+            .book(circuit.now + delay + RESET_SEQUENCE, ChipEvent::ResetOver.wake(self.id));
     }
 
     pub(super) fn follow_reset_pins(&mut self, circuit: &mut Circuit) {
         let active = !circuit.is_high(self.pinout[Pin::Rs])
             || self.pinout.get(Pin::RsHigh).is_some_and(|lead| circuit.is_high(lead));
         match (self.reset, active) {
-            (Reset::Over | Reset::Ending, true) => self.begin_reset(circuit),
+            (Reset::Over | Reset::PowerOn | Reset::Ending, true) => self.begin_reset(circuit),
             (Reset::Held(since), false) => {
                 let length = circuit.now - since;
                 if length < RESET_PULSE {

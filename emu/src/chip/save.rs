@@ -1,10 +1,10 @@
 //! The peripherals' share of a snapshot.
 
 use c2xx_pac::Register;
+use c2xx_sim::internal::Circuit;
 
-use super::Chip;
-use crate::circuit::Circuit;
-use crate::snapshot::Values;
+use super::ChipState;
+use crate::chip::Values;
 
 /// The registers that writing their value puts back as they were, in a safe order.
 const WRITTEN_BACK: [Register; 11] = [
@@ -21,7 +21,7 @@ const WRITTEN_BACK: [Register; 11] = [
     Register::Imr,
 ];
 
-impl Chip {
+impl ChipState {
     pub(crate) fn save(&mut self, values: &mut Values, circuit: &Circuit) {
         for &register in Register::ALL {
             // PMST stands for the straps on a chip that lacks it.

@@ -1,16 +1,13 @@
 //! The pins and bits around the CPU: straps, HOLDA, IACK, and a debugger's halt.
 
 use c2xx_pac::fields::pmst;
-use c2xx_pac::{Model, Register};
+use c2xx_pac::{Model, Pin, Register};
+use c2xx_sim::internal::{Beat, Circuit, Pattern, Waveform, What};
+use c2xx_sim::{Bits, Cycle, Problem};
 
-use super::{Chip, ChipEvent, Pin};
-use crate::circuit::{Circuit, Pattern, Wake, Waveform};
-use crate::diagnostic::Problem;
-use crate::level::Bits;
-use crate::time::{Beat, Cycle};
-use crate::trace::What;
+use super::{ChipEvent, ChipState};
 
-impl Chip {
+impl ChipState {
     pub(crate) fn sample_straps(&mut self) {
         let straps = self.straps;
         self.booting = straps.boot && self.variant.model == Model::C203;
@@ -99,7 +96,7 @@ impl Chip {
 
     /// The peripherals learn of a halt a cycle late, so that one which takes no time changes nothing.
     pub(crate) fn set_halted(&mut self, halted: bool, circuit: &mut Circuit) {
-        let (now, event) = (circuit.now, |event| Wake::Chip(self.id, event));
+        let (now, event) = (circuit.now, |event: ChipEvent| event.wake(self.id));
         let (ports, timer) = match halted {
             true => (now.next(), self.timer.halts_at(now).unwrap_or(Cycle::NEVER)),
             false => (Cycle::NEVER, Cycle::NEVER),

@@ -2,10 +2,8 @@
 
 use c2xx_pac::Cycles;
 use c2xx_pac::fields::tcr;
-
-use crate::circuit::{Pattern, Waveform};
-use crate::level::Drive;
-use crate::time::{Beat, Cycle};
+use c2xx_sim::internal::{Beat, Pattern, Waveform};
+use c2xx_sim::{Cycle, Drive};
 
 #[derive(Debug, Clone)]
 pub(super) struct Timer {

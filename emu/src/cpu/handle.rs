@@ -1,15 +1,17 @@
 //! The handle to one CPU.
 
 use c2xx_isa::Instruction;
+use c2xx_pac::Pin;
+use c2xx_sim::internal::ChipId;
+use c2xx_sim::{Cycle, Diagnostic};
 
-use super::debug::Goal;
-use super::processor::{Phase, Processor};
 use super::{Profile, Registers, Stop, Until, Watchpoint};
-use crate::chip::{ChipId, Pin};
-use crate::diagnostic::Diagnostic;
+use crate::chip::IO_PINS;
 use crate::dsp::Dsp;
-use crate::time::Cycle;
-use crate::world::World;
+use crate::emulator::Emulator;
+use crate::firmware::boundary;
+use crate::node::World;
+use crate::processor::{Phase, Processor};
 
 /// The CPU of a [`Dsp`]. Clones refer to the same one.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -24,10 +26,9 @@ impl Dsp {
     /// Rust handlers. What shipped firmware is known to get away with, such as touching a reserved
     /// address, becomes a warning that is given once, unless a policy has been set for it.
     pub fn cpu(&self) -> Cpu {
-        let mut world = self.simulation.lock();
-        (world.has_processors, world.circuit.diagnostics.is_lenient) = (true, true);
-        world.with_processor(self.id, |_, _| {});
-        Cpu { dsp: self.clone() }
+        let cpu = Cpu { dsp: self.clone() };
+        cpu.with(|_, world| world.circuit.diagnostics.is_lenient = true);
+        cpu
     }
 }
 
@@ -49,30 +50,33 @@ impl Cpu {
     pub fn run(&self, until: Until) -> Result<Stop, Box<Diagnostic>> {
         self.resume();
         let simulation = &self.dsp.simulation;
-        let mut world = simulation.enter();
+        let mut emulator = simulation.lock();
+        emulator.world.enter();
+        let (processor, world) = self.find(&mut emulator);
         let unspent = world.budget.deadline - world.circuit.now;
-        self.lend(&mut world, |processor, _| processor.aim(until));
+        processor.aim(until);
         let outcome = loop {
-            if let Some(failure) = world.circuit.diagnostics.failure.take() {
+            if let Some(failure) = emulator.world.circuit.diagnostics.failure.take() {
                 break Err(failure);
             }
-            match world.next_leg(self.dsp.id, until.time) {
-                Leg::To(limit) => world.step_unless_stuck(limit),
-                Leg::End(stop) => break Ok(stop),
+            let next = Next::of(&mut emulator, self.dsp.id, until.time);
+            let Emulator { world, processors, .. } = &mut *emulator;
+            match next {
+                Next::RunTo(limit) => processors.step_unless_stuck(world, limit),
+                Next::End(stop) => break Ok(stop),
             };
-            if world.circuit.diagnostics.failure.is_none() && world.needs_attention() {
+            if world.circuit.diagnostics.failure.is_none() && emulator.needs_attention() {
                 // Another chip has a Rust handler to run, which may itself hang.
-                world.budget.deadline = world.circuit.now + unspent;
-                world = simulation.boundary(world);
+                emulator.world.budget.deadline = emulator.world.circuit.now + unspent;
+                boundary(simulation, &mut emulator);
             }
         };
+        let (Processor { debugger, core, .. }, world) = self.find(&mut emulator);
         world.budget.deadline = world.circuit.now + unspent;
-        self.lend(&mut world, |Processor { debugger, core, .. }, _| {
-            (debugger.goal, debugger.stop) = (None, None);
-            if outcome != Ok(Stop::Time) {
-                debugger.stopped_at = Some((core.instructions, core.registers.pc));
-            }
-        });
+        (debugger.goal, debugger.stop) = (None, None);
+        if outcome != Ok(Stop::Time) {
+            debugger.stopped_at = Some((core.instructions, core.registers.pc));
+        }
         outcome
     }
 
@@ -90,30 +94,28 @@ impl Cpu {
     fn set_halted(&self, halted: bool) {
         self.with(|processor, world| {
             if std::mem::replace(&mut processor.halted, halted) != halted {
-                let (machine, circuit) = world.machine(self.dsp.id);
-                machine.chip.set_halted(halted, circuit);
+                let (node, circuit) = world.chip(self.dsp.id);
+                node.chip.set_halted(halted, circuit);
                 processor.catch_up(circuit.now, halted);
             }
         });
     }
 
     pub(super) fn with<R>(&self, action: impl FnOnce(&mut Processor, &mut World) -> R) -> R {
-        let mut world = self.dsp.simulation.lock();
-        let result = self.lend(&mut world, action);
+        let mut emulator = self.dsp.simulation.lock();
+        emulator.world.start();
+        let (processor, world) = self.find(&mut emulator);
+        let result = action(processor, world);
         world.settle();
         result
     }
 
-    fn lend<R>(
-        &self,
-        world: &mut World,
-        action: impl FnOnce(&mut Processor, &mut World) -> R,
-    ) -> R {
-        world.with_processor(self.dsp.id, |processor, world| {
-            let (machine, circuit) = world.machine(self.dsp.id);
-            processor.follow_reset(machine, circuit.now);
-            action(processor, world)
-        })
+    /// This CPU, once any reset has reached its registers.
+    fn find<'a>(&self, emulator: &'a mut Emulator) -> (&'a mut Processor, &'a mut World) {
+        let Emulator { world, processors, .. } = emulator;
+        let processor = processors.of(self.dsp.id, world);
+        processor.follow_reset(&world.chips[self.dsp.id.index()], world.circuit.now);
+        (processor, world)
     }
 }
 
@@ -129,13 +131,13 @@ impl Cpu {
         let mut registers = self.registers();
         change(&mut registers);
         self.with(|processor, world| {
-            let (machine, circuit) = world.machine(self.dsp.id);
+            let (node, circuit) = world.chip(self.dsp.id);
             if std::mem::replace(&mut processor.core.registers, registers).pc != registers.pc {
                 processor.catch_up(circuit.now, true);
                 processor.abandon_instruction();
                 processor.is_starting = false;
             }
-            processor.publish(machine, circuit);
+            processor.publish(node, circuit);
         });
     }
 
@@ -152,11 +154,11 @@ impl Cpu {
     /// Whether nothing on the board is due to happen, nor any pin to move that an instruction can
     /// test, unless this CPU brings it about. The timer may still count.
     pub fn is_undisturbed(&self) -> bool {
-        let mut world = self.dsp.simulation.lock();
-        let (machine, circuit) = world.machine(self.dsp.id);
-        let tested = [Pin::Bio, Pin::Ready].into_iter().chain(Pin::IO);
+        let mut emulator = self.dsp.simulation.lock();
+        let (node, circuit) = emulator.world.chip(self.dsp.id);
+        let tested = [Pin::Bio, Pin::Ready].into_iter().chain(IO_PINS);
         circuit.queue.soonest().min(circuit.next_gathered_frame()) == Cycle::NEVER
-            && (tested.filter_map(|pin| machine.chip.pinout.get(pin)))
+            && (tested.filter_map(|pin| node.chip.pinout.get(pin)))
                 .all(|lead| circuit.next_edge(lead) == Cycle::NEVER)
     }
 
@@ -167,7 +169,7 @@ impl Cpu {
 
     /// The instruction at a program address. `None` for an illegal opcode, or where there is no memory.
     pub fn instruction_at(&self, address: u16) -> Option<Instruction> {
-        self.dsp.simulation.lock().machine(self.dsp.id).0.instruction_at(address)
+        self.dsp.with_node(|node, _| node.instruction_at(address))
     }
 }
 
@@ -190,7 +192,7 @@ impl Cpu {
     pub fn add_watchpoint(&self, watchpoint: Watchpoint) {
         self.with(|processor, world| {
             processor.debugger.watchpoints.push(watchpoint);
-            world.machine(self.dsp.id).0.memory.is_disturbed = true;
+            world.chip(self.dsp.id).0.memory.is_disturbed = true;
         });
     }
 
@@ -220,43 +222,32 @@ impl Cpu {
     }
 }
 
-enum Leg {
-    To(Cycle),
+/// How a run goes on.
+enum Next {
+    RunTo(Cycle),
     End(Stop),
 }
 
-impl Processor {
-    fn aim(&mut self, until: Until) {
-        let instructions = self.core.instructions.saturating_add(until.steps.unwrap_or(u64::MAX));
-        self.debugger.goal = Some(Goal { instructions, address: until.address });
-        if let Some(address) = until.address {
-            self.shortcuts.forget_instruction(address);
-        }
-        if self.phase == Phase::Crashed {
-            self.phase = Phase::Boundary;
-        }
-    }
-}
-
-impl World {
-    /// How a run of the CPU of `chip` goes on from here.
+impl Next {
+    /// For a run of the CPU of `chip` that is to last until `end`.
     #[inline]
-    fn next_leg(&mut self, chip: ChipId, end: Option<Cycle>) -> Leg {
-        let (machine, now) = (&self.machines[chip.index()], self.circuit.now);
-        let Some(processor) = &machine.processor else { return Leg::End(Stop::Stuck) };
-        let (stop, busy_until) = (processor.stop_reason(machine), processor.time);
+    fn of(emulator: &mut Emulator, chip: ChipId, end: Option<Cycle>) -> Self {
+        let Emulator { world, processors, .. } = emulator;
+        let (processor, now) = (processors.of(chip, world), world.circuit.now);
+        let (stop, busy_until) =
+            (processor.stop_reason(&world.chips[chip.index()]), processor.time);
         let is_over = end.is_some_and(|end| now >= end);
         match stop {
-            _ if busy_until > now && (is_over || stop.is_some()) => Leg::To(busy_until),
-            Some(stop) => Leg::End(stop),
-            None if is_over => Leg::End(Stop::Time),
-            None if end.is_none() && self.soonest() == Cycle::NEVER => {
-                match self.circuit.next_gathered_frame() {
-                    Cycle::NEVER => Leg::End(Stop::Stuck),
-                    frame_end => Leg::To(frame_end),
+            _ if busy_until > now && (is_over || stop.is_some()) => Self::RunTo(busy_until),
+            Some(stop) => Self::End(stop),
+            None if is_over => Self::End(Stop::Time),
+            None if end.is_none() && processors.soonest(world) == Cycle::NEVER => {
+                match world.circuit.next_gathered_frame() {
+                    Cycle::NEVER => Self::End(Stop::Stuck),
+                    frame_end => Self::RunTo(frame_end),
                 }
             }
-            None => Leg::To(end.unwrap_or(Cycle::NEVER)),
+            None => Self::RunTo(end.unwrap_or(Cycle::NEVER)),
         }
     }
 }

@@ -22,34 +22,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// What instructions do.
-mod alu;
-mod datapath;
-mod execute;
-mod registers;
-mod timing;
-
-// When they do it.
-mod core;
-mod filter;
-mod kind;
-mod processor;
-mod schedule;
-mod shortcuts;
-mod sprint;
-mod step;
-
-// What can be seen of it.
-mod debug;
 mod handle;
-mod mishaps;
-mod profile;
 mod save;
+mod snapshot;
 
-pub use debug::{Hit, Stop, Until, Watchpoint};
+pub use crate::processor::{CpuRegister, Hit, Profile, Registers, Stop, Tally, Until, Watchpoint};
 pub use handle::Cpu;
-pub(crate) use processor::Processor;
-pub use profile::{Profile, Tally};
-pub use registers::{CpuRegister, Registers};
-
-pub use crate::snapshot::{Snapshot, SnapshotError};
+pub use snapshot::{Snapshot, SnapshotError};

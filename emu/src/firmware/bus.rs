@@ -8,9 +8,11 @@ use std::task::{Wake, Waker};
 use c2xx_pac::{Address, Bus, Chip, Condition, Cycles, Hertz, Interrupt};
 
 use super::Variable;
-use super::executor::Rouse;
-use crate::dsp::Dsp;
-use crate::simulation::Locked;
+use super::reset::forget_if_reset;
+use super::waiting::WakeOn;
+use crate::dsp::{Dsp, TypedDsp};
+use crate::emulator::{Emulator, Locked};
+use crate::node::Handler;
 
 /// The bus of an emulated chip `C`, on which a HAL is built.
 ///
@@ -22,7 +24,7 @@ pub struct ChipBus<C> {
 }
 
 impl<C> ChipBus<C> {
-    pub(crate) fn new(dsp: Dsp) -> Self {
+    fn new(dsp: Dsp) -> Self {
         Self { dsp, chip: PhantomData }
     }
 
@@ -57,7 +59,7 @@ impl<C: Chip> Bus for ChipBus<C> {
     }
 
     fn shadow(&self, address: Address) -> u16 {
-        *self.dsp.lock_statics().machine(self.dsp.id).0.firmware.statics.shadow(address)
+        *self.dsp.lock_statics().world.chip(self.dsp.id).0.program.statics.shadow(address)
     }
 
     fn wait(&self, address: Address, condition: Condition) -> u16 {
@@ -99,7 +101,7 @@ impl<C: Chip> Bus for ChipBus<C> {
     }
 
     fn idle(&self) {
-        self.dsp.idle(Rouse::OwnInterrupt);
+        self.dsp.idle(WakeOn::OwnInterrupt);
     }
 
     fn pending(&self, waker: &Waker) {
@@ -116,7 +118,7 @@ impl<C: Chip> Bus for ChipBus<C> {
     }
 
     fn share<T: Send + 'static>(&self, value: T) -> Variable<T> {
-        Variable::new(value, self.dsp.simulation.locked_variables().clone())
+        Variable::new(value, self.dsp.simulation.lock().locked_variables.clone())
     }
 
     fn waker(&self, wake: impl Fn() + Send + Sync + 'static) -> Waker {
@@ -132,34 +134,42 @@ impl<C: Chip> Bus for ChipBus<C> {
     }
 
     fn singleton<T: Default + Send + 'static>(&self) -> Variable<T> {
-        let mut world = self.dsp.lock_statics();
-        let singletons = &mut world.machine(self.dsp.id).0.firmware.statics.singletons;
-        singletons.iter().find_map(|singleton| singleton.downcast_ref()).cloned().unwrap_or_else(
-            || {
-                let variable = self.share(T::default());
-                singletons.push(Box::new(variable.clone()));
-                variable
-            },
-        )
+        let Emulator { world, locked_variables, .. } = &mut *self.dsp.lock_statics();
+        let singletons = &mut world.chip(self.dsp.id).0.program.statics.singletons;
+        let known = singletons.iter().find_map(|singleton| singleton.downcast_ref()).cloned();
+        known.unwrap_or_else(|| {
+            let variable = Variable::new(T::default(), locked_variables.clone());
+            singletons.push(Box::new(variable.clone()));
+            variable
+        })
+    }
+}
+
+impl<C: Chip> TypedDsp<C> {
+    /// The bus on which to build a HAL.
+    pub fn bus(&self) -> ChipBus<C> {
+        ChipBus::new(Dsp::clone(self))
     }
 }
 
 impl Dsp {
-    /// Locks the simulation, without the statics of a program that has since been reset.
-    fn lock_statics(&self) -> Locked<'_> {
-        self.simulation.forget_if_reset(self.simulation.lock(), self.id)
+    /// Its bus, if it is a `C`.
+    pub fn bus_as<C: Chip>(&self) -> Option<ChipBus<C>> {
+        (C::VARIANT.model == self.model).then(|| ChipBus::new(self.clone()))
     }
 
-    fn replace_handler(&self, interrupt: Interrupt, handler: Option<super::handlers::Handler>) {
-        let old = self
-            .lock_statics()
-            .machine(self.id)
-            .0
-            .firmware
-            .statics
-            .handlers
-            .replace(interrupt, handler);
-        drop(old);
+    /// Locks the simulation, without the statics of a program that has since been reset.
+    fn lock_statics(&self) -> Locked<'_> {
+        let mut emulator = self.simulation.lock();
+        forget_if_reset(&mut emulator, self.id);
+        emulator
+    }
+
+    fn replace_handler(&self, interrupt: Interrupt, handler: Option<Handler>) {
+        let mut emulator = self.lock_statics();
+        let old =
+            emulator.world.chip(self.id).0.program.statics.handlers.replace(interrupt, handler);
+        drop((emulator, old));
     }
 }
 

@@ -1,49 +1,19 @@
 //! Interrupt handlers as closures, under the chip's own rules of masking and priority.
 
-use std::sync::atomic::Ordering;
-
 use c2xx_pac::{Cycles, Interrupt};
+use c2xx_sim::internal::{ChipId, What};
+use c2xx_sim::{Cycle, Problem};
 
-use super::reset::cut_off_if_asked;
-use crate::chip::ChipId;
-use crate::diagnostic::Problem;
+use super::master::BusMaster;
+use super::reset::forget_if_reset;
 use crate::dsp::Dsp;
-use crate::simulation::{Locked, Simulation};
-use crate::trace::What;
-use crate::world::{Machine, World};
+use crate::emulator::{Locked, Simulation};
+use crate::node::Handler;
 
 /// The forced INTR, and the branch at the vector (SPRU127B §5.6.9).
 const ENTRY: Cycles = Cycles(8);
 /// CLRC INTM and RET.
 const EXIT: Cycles = Cycles(5);
-
-pub(super) type Handler = Box<dyn FnMut() + Send>;
-
-/// A vector that has code. The code is absent while it runs, so a handler never interrupts itself.
-#[derive(Default)]
-pub(super) struct Vectors(Vec<(Interrupt, Option<Handler>)>);
-
-impl Vectors {
-    /// Returns what was there, which must not be dropped while the simulation is locked.
-    pub(super) fn replace(
-        &mut self,
-        interrupt: Interrupt,
-        handler: Option<Handler>,
-    ) -> Option<Handler> {
-        let index = self.0.iter().position(|&(vector, _)| vector == interrupt);
-        let old = index.and_then(|index| self.0.swap_remove(index).1);
-        self.0.extend(handler.map(|handler| (interrupt, Some(handler))));
-        old
-    }
-
-    fn slot(&mut self, interrupt: Interrupt) -> Option<&mut Option<Handler>> {
-        self.0.iter_mut().find(|(vector, _)| *vector == interrupt).map(|(_, slot)| slot)
-    }
-
-    fn is_running(&self, interrupt: Interrupt) -> bool {
-        self.0.iter().any(|(vector, slot)| *vector == interrupt && slot.is_none())
-    }
-}
 
 /// A handler that is out of its vector. It goes back even if it panics.
 struct Running<'a> {
@@ -55,137 +25,89 @@ struct Running<'a> {
 
 impl Drop for Running<'_> {
     fn drop(&mut self) {
-        let mut world = self.simulation.lock();
-        let vectors = &mut world.machines[self.chip.index()].firmware.statics.handlers;
+        let mut emulator = self.simulation.lock();
+        let vectors = &mut emulator.world.chip(self.chip).0.program.statics.handlers;
         if let Some(slot @ None) = vectors.slot(self.interrupt) {
             *slot = self.handler.take();
         }
     }
 }
 
-impl Machine {
-    /// Whether the chip has been reset since its firmware's statics were made.
-    #[inline(always)]
-    pub(super) fn has_stale_statics(&self) -> bool {
-        self.chip.resets != self.firmware.statics_from
-    }
+/// Runs one-cycle instructions until `limit`, or up to the next cycle in which something happens,
+/// and then takes any interrupt. Returns the time that went to handlers.
+#[inline]
+#[track_caller]
+pub(crate) fn idle_along(
+    simulation: &Simulation,
+    emulator: &mut Locked<'_>,
+    limit: Cycle,
+) -> Cycles {
+    let next = emulator.world.circuit.now.next();
+    let limit = if emulator.is_interrupted() { limit.min(next) } else { limit };
+    emulator.step_toward(limit);
+    let before = emulator.world.circuit.now;
+    boundary(simulation, emulator);
+    emulator.world.circuit.now - before
+}
 
-    #[inline(always)]
-    fn needs_attention(&self) -> bool {
-        self.chip.interrupts.is_due() && self.processor.is_none() || self.has_stale_statics()
+/// An instruction boundary. Each chip takes at most one interrupt, because the interrupted
+/// code advances by one instruction between two (§5.6.8).
+#[inline]
+#[track_caller]
+pub(crate) fn boundary(simulation: &Simulation, emulator: &mut Locked<'_>) {
+    if emulator.needs_attention() {
+        attend(simulation, emulator);
     }
 }
 
-impl World {
-    /// Whether anything keeps firmware from simply going on: an interrupt, a reset or a failure.
-    #[inline(always)]
-    pub(crate) fn needs_attention(&self) -> bool {
-        let mut machines = &self.machines[..];
-        while let [machine, others @ ..] = machines {
-            if machine.needs_attention() {
-                return true;
-            }
-            machines = others;
+#[track_caller]
+fn attend(simulation: &Simulation, emulator: &mut Locked<'_>) {
+    for chip in (0..emulator.world.chips.len() as u8).map(ChipId) {
+        emulator.fail_if_due();
+        forget_if_reset(emulator, chip);
+        let due = emulator.world.chips[chip.index()].due_interrupt();
+        if let Some(interrupt) = due.filter(|_| emulator.may_interrupt()) {
+            take(simulation, emulator, chip, interrupt);
         }
-        self.circuit.diagnostics.failure.is_some()
     }
-
-    /// Whether attending would really start a handler.
-    #[inline]
-    pub(super) fn is_interrupted(&self, simulation: &Simulation) -> bool {
-        let is_due = |machine: &Machine| self.due_interrupt(machine.chip.id).is_some();
-        self.needs_attention() && simulation.may_interrupt() && self.machines.iter().any(is_due)
-    }
-
-    pub(super) fn due_interrupt(&self, chip: ChipId) -> Option<Interrupt> {
-        let machine = &self.machines[chip.index()];
-        let is_ours = machine.processor.is_none() && !machine.chip.is_in_reset();
-        let mut due = machine.chip.interrupts.due().filter(|_| is_ours);
-        due.find(|&interrupt| !machine.firmware.statics.handlers.is_running(interrupt))
-    }
+    emulator.fail_if_due();
 }
 
-impl Simulation {
-    /// An instruction boundary. Each chip takes at most one interrupt, because the interrupted
-    /// code advances by one instruction between two (§5.6.8).
-    #[inline(always)]
-    #[track_caller]
-    pub(crate) fn boundary<'a>(&'a self, world: Locked<'a>) -> Locked<'a> {
-        if !world.needs_attention() {
-            return world;
-        }
-        drop(world);
-        self.attend();
-        self.lock()
+#[track_caller]
+fn take(simulation: &Simulation, emulator: &mut Locked<'_>, chip: ChipId, interrupt: Interrupt) {
+    let mut master = BusMaster { emulator, chip };
+    let (node, circuit) = master.split();
+    let (caller, model) = (circuit.diagnostics.caller, node.chip.variant.model);
+    // Only NMI can find INTM set, and then its handler must leave it so.
+    let (resets, intm) = (node.chip.resets, node.chip.interrupts.intm);
+    node.chip.acknowledge(interrupt, circuit);
+    if node.program.statics.handlers.slot(interrupt).is_none() {
+        let why = if node.program.is_abandoned {
+            "its handler was dropped with the board"
+        } else {
+            "it has no handler"
+        };
+        master.report(Problem::UnhandledInterrupt, format_args!("{interrupt} is taken, but {why}"));
     }
+    master.spend(ENTRY);
+    emulator.fail_if_due();
 
-    #[inline(never)]
-    #[track_caller]
-    fn attend(&self) {
-        let mut world = self.lock();
-        for chip in (0..world.machines.len() as u8).map(ChipId) {
-            world = self.forget_if_reset(self.fail_if_due(world), chip);
-            if let Some(interrupt) = world.due_interrupt(chip).filter(|_| self.may_interrupt()) {
-                world = self.take(world, chip, interrupt);
-            }
-        }
-        self.fail_if_due(world);
-    }
-
-    pub(super) fn may_interrupt(&self) -> bool {
-        self.locked_variables().load(Ordering::Relaxed) == 0 && !std::thread::panicking()
-    }
-
-    pub(crate) fn forget_if_reset<'a>(&'a self, mut world: Locked<'a>, chip: ChipId) -> Locked<'a> {
-        let (machine, _) = world.machine(chip);
-        if !machine.has_stale_statics() {
-            return world;
-        }
-        let lost = machine.firmware.forget(machine.chip.resets);
-        drop((world, lost));
-        cut_off_if_asked(self.lock(), chip)
-    }
-
-    #[track_caller]
-    fn take<'a>(&'a self, mut world: Locked<'a>, chip: ChipId, interrupt: Interrupt) -> Locked<'a> {
-        let caller = world.circuit.diagnostics.caller;
-        let (machine, circuit) = world.machine(chip);
-        // Only NMI can find INTM set, and then its handler must leave it so.
-        let (resets, intm) = (machine.chip.resets, machine.chip.interrupts.intm);
-        machine.chip.acknowledge(interrupt, circuit);
-        if machine.firmware.statics.handlers.slot(interrupt).is_none() {
-            let why = if machine.firmware.abandoned {
-                "its handler was dropped with the board"
-            } else {
-                "it has no handler"
-            };
-            circuit.report(
-                machine.chip.source,
-                Problem::UnhandledInterrupt,
-                format_args!("{interrupt} is taken, but {why}"),
-            );
-        }
-        world.spend(chip, ENTRY);
-        world = self.fail_if_due(world);
-
-        let handler =
-            world.machine(chip).0.firmware.statics.handlers.slot(interrupt).and_then(Option::take);
-        let model = world.machine(chip).0.chip.variant.model;
-        drop(world);
-        if handler.is_some() {
-            let mut running = Running { simulation: self, chip, interrupt, handler };
-            Dsp { simulation: self.clone(), id: chip, model }
+    let vectors = &mut emulator.world.chip(chip).0.program.statics.handlers;
+    let handler = vectors.slot(interrupt).and_then(Option::take);
+    if handler.is_some() {
+        emulator.unlocked(|| {
+            let mut running = Running { simulation, chip, interrupt, handler };
+            Dsp { simulation: simulation.clone(), id: chip, model }
                 .as_current(|| running.handler.iter_mut().for_each(|handler| handler()));
-        }
+        });
+    }
 
-        world = self.lock();
-        world.circuit.diagnostics.caller = caller;
-        world.spend(chip, EXIT);
-        let (machine, circuit) = world.machine(chip);
-        if machine.chip.resets == resets {
-            machine.chip.interrupts.intm = intm;
-            circuit.trace.push(circuit.now, What::Return { chip, interrupt });
-        }
-        world
+    emulator.world.circuit.diagnostics.caller = caller;
+    let mut master = BusMaster { emulator, chip };
+    master.spend(EXIT);
+    let (node, circuit) = master.split();
+    if node.chip.resets == resets {
+        node.chip.interrupts.intm = intm;
+        circuit.trace.push(circuit.now, What::Return { chip, interrupt });
     }
 }

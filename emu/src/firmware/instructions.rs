@@ -1,19 +1,17 @@
 //! The instructions behind a [`ChipBus`](super::ChipBus). Nothing here is generic over the chip, so
 //! that users' crates do not compile the emulator's insides again.
 
-use c2xx_pac::{Address, Condition, Cycles};
+use c2xx_pac::{Address, Condition, Cycles, Pin};
+use c2xx_sim::internal::What;
+use c2xx_sim::{Cycle, Drive};
 
 use super::access::Outlook;
-use super::executor::Rouse;
-use super::waiting::{Wait, Waited};
-use crate::chip::{ChipId, Pin};
-use crate::diagnostic::Problem;
+use super::handlers::boundary;
+use super::master::BusMaster;
+use super::waiting::{Wait, Waited, WakeOn};
 use crate::dsp::Dsp;
-use crate::level::Drive;
-use crate::simulation::Locked;
-use crate::time::Cycle;
-use crate::trace::What;
-use crate::world::World;
+use crate::emulator::Locked;
+use crate::node::OnReset;
 
 /// A BCND that is not taken (SPRU127B §7.3).
 const BIO_TEST: Cycles = Cycles(2);
@@ -21,104 +19,73 @@ const BIO_TEST: Cycles = Cycles(2);
 const STATUS_ACCESS: Cycles = Cycles(1);
 
 impl Dsp {
-    /// Locks the simulation for an instruction, once any reset is over.
+    /// Begins an instruction, once any reset is over. Returns `false` to firmware that is being
+    /// unwound, whose destructors must not reach the chip.
     #[inline(always)]
     #[track_caller]
-    pub(super) fn begin(&self) -> Locked<'_> {
+    pub(super) fn begin(&self, emulator: &mut Locked<'_>) -> bool {
         self.make_current();
-        let world = self.simulation.enter();
-        if !world.machines[self.id.index()].chip.is_in_reset() {
-            return world;
+        let world = &mut emulator.world;
+        world.enter();
+        let node = &world.chips[self.id.index()];
+        match node.program.on_reset {
+            OnReset::IsUnwinding => return false,
+            _ if node.chip.is_in_reset() => self.wait_out_reset(emulator),
+            _ => {}
         }
-        drop(world);
-        self.wait_out_reset();
-        self.simulation.enter()
+        true
     }
 
-    #[cold]
-    fn wait_out_reset(&self) {
-        let mut world = self.simulation.lock();
-        if !world.is_unwinding(self.id) {
-            world.wait_out_reset(self.id);
-            self.simulation.forget_if_reset(world, self.id);
-        }
+    #[inline]
+    pub(super) fn master<'a>(&self, emulator: &'a mut Locked<'_>) -> BusMaster<'a> {
+        BusMaster { emulator, chip: self.id }
     }
 
     /// Runs one instruction, and then any handler that is due.
     #[inline(always)]
     #[track_caller]
-    fn execute<R: Default>(&self, mut instruction: impl FnMut(&mut World, ChipId) -> R) -> R {
-        self.make_current();
-        let outcome = self.simulation.entered(|world| {
-            if world.is_halted_by_reset(self.id) {
-                return None;
-            }
-            Some((instruction(world, self.id), world.is_over_budget() || world.needs_attention()))
-        });
-        match outcome {
-            Some((result, false)) => result,
-            Some((result, true)) => {
-                self.attend();
-                result
-            }
-            None => self.execute_after_reset(instruction),
-        }
-    }
-
-    #[cold]
-    #[track_caller]
-    fn execute_after_reset<R: Default>(
-        &self,
-        instruction: impl FnOnce(&mut World, ChipId) -> R,
-    ) -> R {
-        let mut world = self.begin();
-        if world.is_unwinding(self.id) {
+    fn execute<R: Default>(&self, instruction: impl FnOnce(&mut BusMaster<'_>) -> R) -> R {
+        let mut emulator = self.simulation.lock();
+        if !self.begin(&mut emulator) {
             return R::default();
         }
-        let result = instruction(&mut world, self.id);
-        drop(world);
-        self.attend();
+        let mut master = self.master(&mut emulator);
+        let result = instruction(&mut master);
+        if master.emulator.world.is_over_budget() || master.emulator.needs_attention() {
+            self.attend(&mut emulator);
+        }
         result
     }
 
     /// Ends an instruction that has run out the budget, or after which a handler, a reset or a failure is due.
     #[cold]
     #[track_caller]
-    fn attend(&self) {
-        let mut world = self.simulation.lock();
-        if world.is_over_budget() && world.circuit.diagnostics.failure.is_none() {
-            world.report_over_budget(self.id, format_args!("while firmware ran"));
+    fn attend(&self, emulator: &mut Locked<'_>) {
+        let mut master = self.master(emulator);
+        if master.emulator.world.is_over_budget() && !master.has_failed() {
+            master.report_over_budget(format_args!("while firmware ran"));
         }
-        self.simulation.boundary(world);
+        boundary(&self.simulation, emulator);
     }
 
     #[track_caller]
     pub(super) fn read(&self, address: Address, wanted: u16) -> u16 {
-        self.execute(
-            #[inline(always)]
-            move |world, chip| world.poll(&world.plan_read(chip, address, wanted)),
-        )
+        self.execute(move |master| master.poll(&master.plan_read(address, wanted)))
     }
 
     #[track_caller]
     pub(super) fn write(&self, address: Address, value: u16) {
-        self.execute(
-            #[inline(always)]
-            move |world, chip| world.write(chip, address, value),
-        );
+        self.execute(move |master| master.write(address, value));
     }
 
     #[track_caller]
     pub(super) fn write_shadowed(&self, address: Address, mask: u16, bits: u16, once: u16) {
-        self.execute(
-            #[inline(always)]
-            move |world, chip| {
-                let shadow = world.machine(chip).0.firmware.statics.shadow(address);
-                *shadow = *shadow & !mask | bits & mask;
-                let value = *shadow | once;
-                world.write(chip, address, value);
-            },
-        );
+        self.execute(move |master| {
+            let shadow = master.split().0.program.statics.shadow(address);
+            *shadow = *shadow & !mask | bits & mask;
+            let value = *shadow | once;
+            master.write(address, value);
+        });
     }
 
     #[track_caller]
@@ -130,7 +97,7 @@ impl Dsp {
     ) -> Option<u16> {
         let mut wait = Wait { address, condition, reads: reads.unwrap_or(Wait::ENDLESS) };
         while wait.reads > 0 {
-            match self.execute(|world, chip| world.wait(chip, &mut wait, &self.simulation)) {
+            match self.execute(|master| master.wait(&mut wait)) {
                 Waited::Met(value) => return Some(value),
                 Waited::GaveUp => break,
                 Waited::Interrupted => {}
@@ -141,50 +108,53 @@ impl Dsp {
 
     #[track_caller]
     pub(super) fn set_xf(&self, high: bool) {
-        self.execute(|world, chip| {
-            world.spend(chip, STATUS_ACCESS);
-            let (machine, circuit) = world.machine(chip);
-            circuit.drive(machine.chip.pinout[Pin::Xf], high.into());
-            world.budget.note_progress();
-            world.settle();
+        self.execute(|master| {
+            master.spend(STATUS_ACCESS);
+            let (node, circuit) = master.split();
+            circuit.drive(node.chip.pinout[Pin::Xf], high.into());
+            master.emulator.world.budget.note_progress();
+            master.emulator.world.settle();
         });
     }
 
     #[track_caller]
     pub(super) fn xf(&self) -> bool {
-        self.execute(|world, chip| {
-            world.spend(chip, STATUS_ACCESS);
-            let (machine, circuit) = world.machine(chip);
-            circuit.output(machine.chip.pinout[Pin::Xf]) == Drive::High
+        self.execute(|master| {
+            master.spend(STATUS_ACCESS);
+            let (node, circuit) = master.split();
+            circuit.output(node.chip.pinout[Pin::Xf]) == Drive::High
         })
     }
 
     #[track_caller]
     pub(super) fn disable_interrupts(&self) -> bool {
-        self.execute(|world, chip| !world.set_intm(chip, true))
+        self.execute(|master| !master.set_intm(true))
     }
 
     /// No handler runs before the next instruction is over (§5.6.8).
     #[track_caller]
     pub(super) fn enable_interrupts(&self) {
-        let mut world = self.begin();
-        world.set_intm(self.id, false);
-        self.simulation.fail_if_due(world);
+        let mut emulator = self.simulation.lock();
+        self.begin(&mut emulator);
+        self.master(&mut emulator).set_intm(false);
+        emulator.fail_if_due();
     }
 
+    /// A future waits under an executor that knows nothing of the chip.
     #[track_caller]
     pub(super) fn pend(&self) {
-        let mut world = self.begin();
-        let (machine, circuit) = world.machine(self.id);
-        if machine.firmware.lull.note_poll(circuit.now) {
-            drop(world);
-            self.idle(Rouse::AnyInterrupt);
+        let mut emulator = self.simulation.lock();
+        self.begin(&mut emulator);
+        let (node, circuit) = emulator.world.chip(self.id);
+        if node.program.idle_polls.note(circuit.now) {
+            drop(emulator);
+            self.idle(WakeOn::AnyInterrupt);
         }
     }
 
     #[track_caller]
     pub(super) fn bio_is_low(&self) -> bool {
-        self.execute(World::test_bio)
+        self.execute(|master| master.test_bio())
     }
 
     #[track_caller]
@@ -192,9 +162,9 @@ impl Dsp {
         let mut left = tests;
         while left > 0 {
             // One call for the test and its repeats, as each call ends at an instruction boundary.
-            let misses = self.execute(|world, chip| {
-                let low = world.test_bio(chip);
-                (low == high).then(|| 1 + world.skip_bio_tests(chip, low, left - 1))
+            let misses = self.execute(|master| {
+                let low = master.test_bio();
+                (low == high).then(|| 1 + master.skip_bio_tests(low, left - 1))
             });
             let Some(misses) = misses else { return true };
             left -= misses;
@@ -203,59 +173,41 @@ impl Dsp {
     }
 }
 
-impl World {
+impl BusMaster<'_> {
     /// Returns whether BIO is low.
-    fn test_bio(&mut self, chip: ChipId) -> bool {
-        self.spend(chip, BIO_TEST);
-        let (machine, circuit) = self.machine(chip);
-        let bio = machine.chip.pinout[Pin::Bio];
-        let low = !circuit.read_input(bio);
-        circuit.trace.poll(circuit.now, What::Bio { chip, low, count: 1 });
-        let stuck = self.budget.note_poll() && self.next_bio_change(chip) == Cycle::NEVER;
-        self.check_polling(chip, &"BIO to change", stuck);
+    fn test_bio(&mut self) -> bool {
+        self.spend(BIO_TEST);
+        let (node, circuit) = self.split();
+        let low = !circuit.read_input(node.chip.pinout[Pin::Bio]);
+        circuit.trace.poll(circuit.now, What::Bio { chip: node.chip.id, low, count: 1 });
+        let stuck =
+            self.emulator.world.budget.note_poll() && self.next_bio_change() == Cycle::NEVER;
+        self.check_polling(&"BIO to change", stuck);
         low
     }
 
     /// Accounts for up to `at_most` repeats of the test just made, and says how many.
-    fn skip_bio_tests(&mut self, chip: ChipId, low: bool, at_most: u64) -> u64 {
-        if self.needs_attention() {
+    fn skip_bio_tests(&mut self, low: bool, at_most: u64) -> u64 {
+        if self.emulator.needs_attention() {
             return 0;
         }
-        let (each, change) = (self.cost(chip, BIO_TEST), self.next_bio_change(chip));
-        let count = self.skip_polls(Outlook { each, change }, at_most, |count| What::Bio {
-            chip,
-            low,
-            count,
-        });
-        let stuck = self.budget.note_polls(count) && change == Cycle::NEVER;
-        self.check_polling(chip, &"BIO to change", stuck);
+        let (each, change, chip) = (self.cost(BIO_TEST), self.next_bio_change(), self.chip);
+        let record = |count| What::Bio { chip, low, count };
+        let count = self.skip_polls(Outlook { each, change }, at_most, record);
+        let stuck = self.emulator.world.budget.note_polls(count) && change == Cycle::NEVER;
+        self.check_polling(&"BIO to change", stuck);
         count
     }
 
-    fn next_bio_change(&self, chip: ChipId) -> Cycle {
-        let bio = self.machines[chip.index()].chip.pinout[Pin::Bio];
-        self.circuit.next_edge(bio).min(self.soonest())
+    fn next_bio_change(&self) -> Cycle {
+        let bio = self.node().chip.pinout[Pin::Bio];
+        self.emulator.world.circuit.next_edge(bio).min(self.emulator.soonest())
     }
 
     /// Returns the old INTM.
-    fn set_intm(&mut self, chip: ChipId, set: bool) -> bool {
-        self.spend(chip, STATUS_ACCESS);
-        let (machine, circuit) = self.machine(chip);
-        machine.chip.set_intm(set, circuit)
-    }
-
-    #[cold]
-    fn wait_out_reset(&mut self, chip: ChipId) {
-        while self.machines[chip.index()].chip.is_in_reset() {
-            let (soonest, source) = (self.soonest(), self.machines[chip.index()].chip.source);
-            if soonest == Cycle::NEVER || self.is_over_budget() {
-                return self.circuit.report(
-                    source,
-                    Problem::Hang,
-                    format_args!("firmware runs while the chip is held in reset"),
-                );
-            }
-            self.step_toward(soonest);
-        }
+    fn set_intm(&mut self, set: bool) -> bool {
+        self.spend(STATUS_ACCESS);
+        let (node, circuit) = self.split();
+        node.chip.set_intm(set, circuit)
     }
 }

@@ -2,56 +2,30 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use crate::chip::ChipId;
-use crate::dsp::Dsp;
-use crate::simulation::Locked;
-use crate::world::{Machine, World};
+use c2xx_sim::internal::ChipId;
+use c2xx_sim::{Cycle, Problem};
 
-/// What a reset does to the firmware that is running.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum OnReset {
-    /// It goes on, with stale drivers.
-    #[default]
-    GoesOn,
-    IsCutOff,
-    /// It has been cut off. The destructors that run now would not on the chip, and must not reach it.
-    IsUnwinding,
-}
+use crate::dsp::Dsp;
+use crate::emulator::Locked;
+use crate::node::OnReset;
 
 /// The payload that unwinds firmware.
 struct CutOff(ChipId);
 
-impl Machine {
-    /// Whether a reset has come in the middle of firmware's access, which then has no effect (§5.7).
-    #[inline(always)]
-    pub(crate) fn is_cut_off(&self) -> bool {
-        self.chip.is_in_reset()
-            || matches!(self.firmware.on_reset, OnReset::IsCutOff) && self.has_stale_statics()
+/// If `chip` has been reset, drops its firmware's statics, and unwinds that firmware if it is to be cut off.
+pub(super) fn forget_if_reset(emulator: &mut Locked<'_>, chip: ChipId) {
+    let (node, _) = emulator.world.chip(chip);
+    if !node.has_stale_statics() {
+        return;
     }
-}
+    let lost = node.program.forget(node.chip.resets);
+    emulator.unlocked(|| drop(lost));
 
-impl World {
-    /// Whether firmware cannot simply run its next instruction.
-    #[inline(always)]
-    pub(super) fn is_halted_by_reset(&self, chip: ChipId) -> bool {
-        self.machines[chip.index()].chip.is_in_reset() || self.is_unwinding(chip)
-    }
-
-    #[inline(always)]
-    pub(super) fn is_unwinding(&self, chip: ChipId) -> bool {
-        matches!(self.machines[chip.index()].firmware.on_reset, OnReset::IsUnwinding)
-    }
-}
-
-/// Called once `chip` is found to have been reset.
-pub(super) fn cut_off_if_asked(mut world: Locked<'_>, chip: ChipId) -> Locked<'_> {
-    let on_reset = &mut world.machine(chip).0.firmware.on_reset;
+    let on_reset = &mut emulator.world.chip(chip).0.program.on_reset;
     if *on_reset == OnReset::IsCutOff && !std::thread::panicking() {
         *on_reset = OnReset::IsUnwinding;
-        drop(world);
         resume_unwind(Box::new(CutOff(chip)));
     }
-    world
 }
 
 impl Dsp {
@@ -61,8 +35,8 @@ impl Dsp {
     /// The destructors of its variables still run, but the chip ignores them.
     #[track_caller]
     pub fn until_reset<R>(&self, firmware: impl FnOnce() -> R) -> Option<R> {
-        let set = |world: &mut Locked<'_>, on_reset| {
-            std::mem::replace(&mut world.machine(self.id).0.firmware.on_reset, on_reset)
+        let set = |emulator: &mut Locked<'_>, on_reset| {
+            std::mem::replace(&mut emulator.world.chip(self.id).0.program.on_reset, on_reset)
         };
         let outer = set(&mut self.ready(), OnReset::IsCutOff);
         let outcome = catch_unwind(AssertUnwindSafe(firmware));
@@ -71,7 +45,7 @@ impl Dsp {
             Ok(result) => Some(result),
             Err(payload) if payload.downcast_ref().is_some_and(|&CutOff(chip)| chip == self.id) => {
                 // A destructor may have waited in vain for a chip that ignored it.
-                self.simulation.lock().circuit.diagnostics.failure = None;
+                self.simulation.lock().world.circuit.diagnostics.failure = None;
                 drop(self.ready());
                 None
             }
@@ -82,6 +56,29 @@ impl Dsp {
     /// Locks the simulation once any reset is over, and the firmware from before it is forgotten.
     #[track_caller]
     fn ready(&self) -> Locked<'_> {
-        self.simulation.fail_if_due(self.simulation.forget_if_reset(self.begin(), self.id))
+        let mut emulator = self.simulation.lock();
+        self.begin(&mut emulator);
+        forget_if_reset(&mut emulator, self.id);
+        emulator.fail_if_due();
+        emulator
+    }
+
+    /// Lets time pass until the chip is out of reset.
+    #[cold]
+    #[track_caller]
+    pub(super) fn wait_out_reset(&self, emulator: &mut Locked<'_>) {
+        let mut master = self.master(emulator);
+        while master.node().chip.is_in_reset() {
+            let soonest = master.emulator.soonest();
+            if soonest == Cycle::NEVER || master.emulator.world.is_over_budget() {
+                let message = format_args!("firmware runs while the chip is held in reset");
+                master.report(Problem::Hang, message);
+                break;
+            }
+            master.emulator.step_toward(soonest);
+        }
+        forget_if_reset(emulator, self.id);
+        // The destructors of its statics may have made calls of their own.
+        emulator.world.enter();
     }
 }

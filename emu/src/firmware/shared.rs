@@ -5,8 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use c2xx_pac::Shared;
-
-use crate::lock::Lock;
+use c2xx_sim::internal::Lock;
 
 /// The emulator's [`Shared`] variable.
 pub struct Variable<T> {

@@ -2,9 +2,14 @@
 
 use std::fmt;
 
-use super::{Region, Straps, Target};
+use c2xx_pac::Space;
+use c2xx_sim::Cycle;
+use c2xx_sim::part::BusCycle;
+
+use super::{Region, Straps};
 use crate::dsp::Dsp;
-use crate::part::{BusCycle, Space};
+use crate::memory_map::Target;
+use crate::node::Route;
 
 /// Nothing at an address can take a word.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,53 +35,49 @@ impl Dsp {
     /// Replaces the board's external memory. Where regions overlap, the later one answers.
     pub fn set_memory(&self, regions: impl IntoIterator<Item = Region>) {
         let regions = regions.into_iter().collect();
-        let mut world = self.simulation.lock();
-        let memory = &mut world.machine(self.id).0.memory;
-        (memory.regions, memory.is_disturbed) = (regions, true);
+        self.with_node(|node, _| (node.memory.regions, node.memory.is_disturbed) = (regions, true));
     }
 
     /// The board's external memory.
     pub fn memory(&self) -> Vec<Region> {
-        self.simulation.lock().machine(self.id).0.memory.regions.to_vec()
+        self.with_node(|node, _| node.memory.regions.to_vec())
     }
 
     /// The levels on the pins that are sampled at reset.
     pub fn straps(&self) -> Straps {
-        self.simulation.lock().machine(self.id).0.chip.straps
+        self.with_node(|node, _| node.chip.straps)
     }
 
     /// Changes those pins. That takes hold at once if no time has passed, else at the next reset.
     pub fn set_straps(&self, straps: Straps) {
-        let mut world = self.simulation.lock();
-        let (machine, circuit) = world.machine(self.id);
-        machine.chip.straps = straps;
-        if circuit.now == crate::Cycle::ZERO {
-            machine.chip.sample_straps();
-        }
+        self.with_node(|node, circuit| {
+            node.chip.straps = straps;
+            if circuit.now == Cycle::ZERO {
+                node.chip.sample_straps();
+            }
+        });
     }
 
     /// The word in memory or in a register, without the side effects of a read. `None` where there
     /// is nothing, and where a part answers: only a real read could ask that.
     pub fn peek_memory(&self, space: Space, address: u16) -> Option<u16> {
-        let mut world = self.simulation.lock();
-        let (machine, circuit) = world.machine(self.id);
-        match machine.locate(BusCycle::read(space, address)).0 {
-            Target::Register(register) => Some(machine.chip.peek(register, circuit)),
+        self.with_node(|node, circuit| match node.locate(BusCycle::read(space, address)).0 {
+            Target::Register(register) => Some(node.chip.peek(register, circuit)),
             Target::Ram(cell) | Target::Rom(cell) | Target::Mirror(cell) => {
-                Some(machine.memory.get(cell))
+                Some(node.memory.get(cell))
             }
             Target::Loader(word) => Some(word),
             Target::Reserved | Target::FlashControl | Target::Part(..) | Target::Unmapped(_) => {
                 None
             }
-        }
+        })
     }
 
     /// Whether a word belongs there. That leaves out the reserved mirrors of B0 and B1, which
     /// [`poke_memory`](Self::poke_memory) takes all the same.
     pub fn can_poke(&self, space: Space, address: u16) -> bool {
         let cycle = BusCycle::write(space, address);
-        takes_words(self.simulation.lock().machine(self.id).0.locate(cycle).0)
+        self.with_node(|node, _| takes_words(node.locate(cycle).0))
     }
 
     /// Puts a word in memory, ROM included. A register or a part sees an ordinary write, and a
@@ -85,12 +86,13 @@ impl Dsp {
     /// # Errors
     /// Nothing at that address can take a word.
     pub fn poke_memory(&self, space: Space, address: u16, word: u16) -> Result<(), NoMemory> {
-        let (mut world, cycle) = (self.simulation.lock(), BusCycle::write(space, address));
-        let machine = world.machine(self.id).0;
-        match machine.locate(cycle).0 {
-            Target::Rom(cell) | Target::Mirror(cell) => machine.memory.set(cell, word),
+        let (world, cycle) = (&mut self.simulation.lock().world, BusCycle::write(space, address));
+        world.start();
+        let node = world.chip(self.id).0;
+        match node.locate(cycle).0 {
+            Target::Rom(cell) | Target::Mirror(cell) => node.memory.set(cell, word),
             target if takes_words(target) => {
-                world.finish_write(self.id, target, cycle, word);
+                Route { chip: self.id, target, cycle }.write(world, word);
                 world.settle();
             }
             _ => return Err(NoMemory { space, address }),

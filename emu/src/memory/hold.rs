@@ -1,14 +1,12 @@
 //! Another master on the external bus (SPRU127B §4.7).
 
-use c2xx_pac::Cycles;
+use c2xx_pac::{Cycles, Pin, Space};
+use c2xx_sim::Problem;
+use c2xx_sim::internal::Source;
+use c2xx_sim::part::BusCycle;
 
-use super::Target;
-use crate::chip::Pin;
-use crate::diagnostic::Problem;
 use crate::dsp::Dsp;
-use crate::part::{BusCycle, Space};
-use crate::simulation::Locked;
-use crate::trace::Source;
+use crate::node::{Route, World};
 
 const ACCESS: Cycles = Cycles(2);
 
@@ -44,57 +42,50 @@ impl OutsideMaster {
 
     /// Whether HOLDA is low.
     pub fn is_granted(&self) -> bool {
-        self.dsp.simulation.lock().machine(self.dsp.id).0.chip.has_granted_bus()
+        self.dsp.with_node(|node, _| node.chip.has_granted_bus())
     }
 
     /// Reads external memory or a part.
     #[track_caller]
     pub fn read(&self, space: Space, address: u16) -> u16 {
-        let cycle = BusCycle::read(space, address);
-        let (mut world, target) = self.reach(cycle);
-        world.complain(self.dsp.id, target, cycle, None);
-        let word = world.finish_read(self.dsp.id, target, cycle);
-        self.leave(world);
-        word
+        self.access(BusCycle::read(space, address), Route::read)
     }
 
     /// Writes external memory or a part.
     #[track_caller]
     pub fn write(&self, space: Space, address: u16, word: u16) {
-        let cycle = BusCycle::write(space, address);
-        let (mut world, target) = self.reach(cycle);
-        world.complain(self.dsp.id, target, cycle, None);
-        world.finish_write(self.dsp.id, target, cycle, word);
-        self.leave(world);
+        self.access(BusCycle::write(space, address), |route, world| route.write(world, word));
     }
 
     #[track_caller]
     fn force_hold(&self, level: Option<bool>) {
         self.dsp.simulation.act(|world| {
-            let (machine, circuit) = world.machine(self.dsp.id);
-            circuit.force(circuit.net_of(machine.chip.pinout[Pin::Int1]), level);
+            let (node, circuit) = world.chip(self.dsp.id);
+            circuit.force(circuit.net_of(node.chip.pinout[Pin::Int1]), level);
         });
     }
 
     #[track_caller]
-    fn reach(&self, cycle: BusCycle) -> (Locked<'_>, Target) {
-        let mut world = self.dsp.simulation.enter();
-        let (machine, circuit) = world.machine(self.dsp.id);
-        if !machine.chip.has_granted_bus() {
+    fn access<R>(&self, cycle: BusCycle, finish: impl FnOnce(&Route, &mut World) -> R) -> R {
+        let (mut emulator, chip) = (self.dsp.simulation.lock(), self.dsp.id);
+        emulator.world.enter();
+        let (node, circuit) = emulator.world.chip(chip);
+        if !node.chip.has_granted_bus() {
             let BusCycle { space, address, .. } = cycle;
             let message =
                 format_args!("an outside master drives {space} {address:04X}h while HOLDA is high");
             circuit.report(Source::BOARD, Problem::Contention, message);
         }
-        let (target, end) = (machine.locate_outside(cycle), circuit.now + ACCESS);
-        world.select(target, cycle);
-        world.advance_to(end);
-        (world, target)
-    }
+        let route = Route { chip, target: node.locate_outside(cycle), cycle };
+        let end = circuit.now + ACCESS;
+        route.select(&mut emulator.world);
+        emulator.advance_to(end);
 
-    #[track_caller]
-    fn leave(&self, mut world: Locked<'_>) {
+        let world = &mut emulator.world;
+        route.check(world, None);
+        let result = finish(&route, world);
         world.settle();
-        self.dsp.simulation.fail_if_due(world);
+        emulator.fail_if_due();
+        result
     }
 }

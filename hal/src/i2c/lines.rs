@@ -2,12 +2,11 @@
 
 use core::time::Duration;
 
-use c2xx_pac::{Bus, Cycles};
+use c2xx_pac::{Bus, Cycles, IN_TIME, OUT_TIME};
 
 use super::steps::Step;
 use super::{Error, Speed};
 use crate::gpio::OpenDrain;
-use crate::registers::{IN, OUT};
 use crate::wake::alarms;
 
 /// A target that was cut off has at most eight bits and an acknowledge left to clock out.
@@ -115,10 +114,10 @@ impl<B: Bus> Lines<B> {
     #[track_caller]
     fn start(&mut self) -> Result<(), Error> {
         self.await_scl()?;
-        self.pause(self.low - OUT);
+        self.pause(self.low - OUT_TIME);
         self.busy = true;
         self.set_sda(false);
-        self.pause(self.high - OUT);
+        self.pause(self.high - OUT_TIME);
         self.scl.drive(false);
         Ok(())
     }
@@ -126,7 +125,7 @@ impl<B: Bus> Lines<B> {
     #[track_caller]
     fn stop(&mut self) -> Result<(), Error> {
         self.await_scl()?;
-        self.pause(self.high - OUT);
+        self.pause(self.high - OUT_TIME);
         self.set_sda(true);
         self.busy = false;
         Ok(())
@@ -137,7 +136,7 @@ impl<B: Bus> Lines<B> {
     fn write(&mut self, byte: u8) -> Result<bool, Error> {
         for position in (0..8).rev() {
             self.await_scl()?;
-            self.pause(self.high - IN - OUT);
+            self.pause(self.high - IN_TIME - OUT_TIME);
             if !self.sda.level() && self.sda_released {
                 return Err(Error::ArbitrationLoss);
             }
@@ -164,7 +163,7 @@ impl<B: Bus> Lines<B> {
     /// With SCL low: puts `bit` on SDA, and releases SCL when its time is up.
     #[track_caller]
     fn low_phase(&mut self, bit: bool) {
-        let spent = if self.sda_released == bit { OUT } else { OUT + OUT };
+        let spent = if self.sda_released == bit { OUT_TIME } else { OUT_TIME + OUT_TIME };
         self.set_sda(bit);
         self.pause(self.low - spent);
         self.scl.drive(true);
@@ -173,7 +172,7 @@ impl<B: Bus> Lines<B> {
     /// With SCL high: samples SDA at the end of its time, and pulls SCL low.
     #[track_caller]
     fn high_phase(&mut self) -> bool {
-        self.pause(self.high - IN - OUT);
+        self.pause(self.high - IN_TIME - OUT_TIME);
         let bit = self.sda.level();
         self.scl.drive(false);
         bit
@@ -184,7 +183,7 @@ impl<B: Bus> Lines<B> {
         if self.scl.level() {
             return Ok(());
         }
-        let reads = Cycles::covering(self.timeout, self.scl.bus().clock()).0.div_ceil(IN.0);
+        let reads = Cycles::covering(self.timeout, self.scl.bus().clock()).0.div_ceil(IN_TIME.0);
         if self.scl.rises_within(reads) { Ok(()) } else { Err(self.time_out()) }
     }
 

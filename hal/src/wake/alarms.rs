@@ -5,10 +5,10 @@
 //! lag but never leads, and no sleep is short.
 
 use c2xx_pac::fields::tcr;
-use c2xx_pac::{Bus, Cycles, Interrupt, Shared};
+use c2xx_pac::{Bus, Cycles, IN_TIME, Interrupt, OUT_TIME, Shared};
 
 use crate::period::{MAX_COUNT, MAX_PRESCALE, Period};
-use crate::registers::{IN, OUT, Registers};
+use crate::registers::Registers;
 use crate::wake::{self, Signal};
 
 const LAP: Period = Period { prescale: MAX_PRESCALE, count: MAX_COUNT };
@@ -128,7 +128,7 @@ impl Alarms {
                 bus.write(B::TCR, LAP.control() | tcr::TSS.mask());
                 let stopped_at = self.read_timer(bus, lap_end);
                 // Reading TIM and IFR, then writing TIM and TCR.
-                let stop = IN + Cycles(1) + OUT + OUT;
+                let stop = IN_TIME + Cycles(1) + OUT_TIME + OUT_TIME;
                 self.resume(bus, stopped_at + stop, deadline);
             }
             (Hardware::Ticking { .. }, None) => {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use c2xx_bsp::emu::part::{Alarm, Context, Lead, Part};
-use c2xx_bsp::emu::{Dsp, Policy, Simulation, Watch, internal};
+use c2xx_bsp::emu::{Dsp, Policy, Simulation, Watch};
 use c2xx_bsp::pac::{Bus, C203, C204, C209, Chip, F206, Interrupt, Model, Register};
 use c2xx_bsp::{Cycles, Drive, Problem, Trace};
 
@@ -76,7 +76,6 @@ fn build(scenario: &Scenario) -> Dsp {
     for &pin in &scenario.watched {
         dsp.attach(Listener, &[net(pin)]).unwrap();
     }
-    internal::power_up(&dsp);
     dsp
 }
 

@@ -44,11 +44,11 @@ use std::time::Duration;
 
 use c2xx_emu::{Dsp, Span};
 use c2xx_pac::Bus;
+use c2xx_sim::internal::Chance;
 
 use super::before;
 use crate::Bench;
 use crate::bench::supervisor::{self, Call, Callee, Failing, Supervisor};
-use crate::chance::Chance;
 use crate::runtime::with_bus;
 
 /// What a call takes that fails after another has, so that endless retries use up the time budget.

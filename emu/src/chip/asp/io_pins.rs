@@ -2,10 +2,10 @@
 
 use std::iter;
 
+use c2xx_sim::internal::{Circuit, LeadId};
+use c2xx_sim::{Cycle, Drive, Watch};
+
 use super::Settings;
-use crate::circuit::{Circuit, LeadId};
-use crate::level::{Drive, Watch};
-use crate::time::Cycle;
 
 pub(super) const ALL_PINS: u16 = 0x000F;
 
@@ -24,7 +24,7 @@ impl IoPins {
     }
 
     /// The pins under `mask`, each with its own bit.
-    #[inline(always)]
+    #[inline]
     fn each(&self, mask: u16) -> impl Iterator<Item = (u16, LeadId)> {
         let mut left = mask & ALL_PINS;
         iter::from_fn(move || {

@@ -5,17 +5,15 @@ mod receiver;
 mod transmitter;
 
 use c2xx_pac::fields::{aspcr, iosr};
-use c2xx_pac::{Cycles, Register};
+use c2xx_pac::{Cycles, Pin, Register};
+use c2xx_sim::internal::{ChipId, Circuit, Source, What};
+use c2xx_sim::trace::{Direction, WordFault};
+use c2xx_sim::{Bits, Cycle, Edge, Framing, Period, Problem};
 
 use super::flags::StickyFlags;
 use super::system::Halt;
-use super::{ChipId, Pin, Pinout};
-use crate::circuit::{Circuit, Framing};
-use crate::diagnostic::Problem;
-use crate::level::{Bits, Edge};
-use crate::snapshot::Values;
-use crate::time::{Cycle, Period};
-use crate::trace::{Direction, Source, What, WordFault};
+use super::{IO_PINS, Pinout};
+use crate::chip::Values;
 use io_pins::IoPins;
 use receiver::{Character, Receiver};
 use transmitter::Transmitter;
@@ -89,7 +87,7 @@ impl Asp {
             arrival: None,
             transmitter: Transmitter::new(chip, source, pinout[Pin::Tx]),
             receiver: Receiver::new(pinout[Pin::Rx]),
-            pins: IoPins::new(Pin::IO.map(|pin| pinout[pin])),
+            pins: IoPins::new(IO_PINS.map(|pin| pinout[pin])),
         };
         asp.write_aspcr(0, circuit);
         asp
@@ -156,7 +154,7 @@ impl Asp {
     fn announce(&self, circuit: &mut Circuit) {
         let bit = Period::whole(Cycles(self.settings.bit_cycles().into()))
             .filter(|_| self.settings.is_enabled());
-        let framing = bit.map(|bit| Framing { bit, stop_bits: self.settings.stop_bits() });
+        let framing = bit.map(|bit| Framing::new(bit, self.settings.stop_bits()));
         circuit.announce(self.transmitter.lead(), framing);
         circuit.announce(self.receiver.lead(), framing);
     }
@@ -287,7 +285,7 @@ impl Asp {
     }
 
     /// TXRXINT, which is a level (§10.3.6).
-    #[inline(always)]
+    #[inline]
     pub(super) fn requests_interrupt(&self) -> bool {
         let (control, flags) = (self.settings.control, self.flags.get());
         const SOURCES: u16 =

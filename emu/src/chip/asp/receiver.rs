@@ -1,13 +1,12 @@
 //! The receive shift register and the auto-baud logic (SPRU127B §10.5, §10.3.4).
 
 use c2xx_pac::Cycles;
+use c2xx_sim::internal::{Beat, Circuit, LeadId};
+use c2xx_sim::trace::WordFault;
+use c2xx_sim::{Bits, Cycle, Edge, Watch};
 
 use super::{BITS_BEFORE_STOP, Settings, TICKS_PER_BIT};
 use crate::chip::system::Halt;
-use crate::circuit::{Circuit, LeadId};
-use crate::level::{Bits, Edge, Watch};
-use crate::time::{Beat, Cycle};
-use crate::trace::WordFault;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Character {

@@ -2,14 +2,15 @@
 
 use c2xx_pac::Cycles;
 use c2xx_pac::fields::aspcr;
+use c2xx_sim::internal::{
+    Beat, Booking, ChipId, Circuit, LeadId, Pattern, Source, Wake, Waveform, What,
+};
+use c2xx_sim::trace::Direction;
+use c2xx_sim::{Bits, Cycle, Drive};
 
 use super::{BITS_BEFORE_STOP, Settings, TICKS_PER_BIT};
+use crate::chip::ChipEvent;
 use crate::chip::system::Halt;
-use crate::chip::{ChipEvent, ChipId};
-use crate::circuit::{Booking, Circuit, LeadId, Pattern, Wake, Waveform};
-use crate::level::{Bits, Drive};
-use crate::time::{Beat, Cycle};
-use crate::trace::{Direction, Source, What};
 
 /// A frame is placed in ticks, not cycles, so that a new BRD stretches what is left of it.
 #[derive(Debug, Clone, Copy)]
@@ -33,7 +34,7 @@ pub(super) struct Transmitter {
 
 impl Transmitter {
     pub(super) fn new(chip: ChipId, source: Source, lead: LeadId) -> Self {
-        let free = Wake::Chip(chip, ChipEvent::TransmitterFree);
+        let free = ChipEvent::TransmitterFree.wake(chip);
         let (free_at, tick_origin) = (Booking::NONE, Cycle::ZERO);
         Self { lead, source, free, free_at, holding: None, frame: None, tick_origin }
     }

@@ -1,21 +1,19 @@
 //! The synchronous serial port (SPRU127B chapter 9).
 //!
 //! Data is launched on rising clock edges; data and sync are sampled on falling ones. Each half
-//! is a state machine over clock edges that sleeps through the edges on which it only shifts.
+//! is a state node over clock edges that sleeps through the edges on which it only shifts.
 
 mod receiver;
 mod transmitter;
 
+use c2xx_pac::Pin;
 use c2xx_pac::fields::sspcr;
+use c2xx_sim::internal::{Beat, Circuit, LeadId, Pattern, Source, Waveform};
+use c2xx_sim::{Bits, Cycle, Drive, Problem, Watch};
 
+use super::Pinout;
 use super::system::Halt;
-use super::{Pin, Pinout};
-use crate::circuit::{Circuit, LeadId, Pattern, Waveform};
-use crate::diagnostic::Problem;
-use crate::level::{Bits, Drive, Watch};
-use crate::snapshot::Values;
-use crate::time::{Beat, Cycle};
-use crate::trace::Source;
+use crate::chip::Values;
 use receiver::{Inputs, Receiver};
 use transmitter::Transmitter;
 

@@ -5,13 +5,12 @@ use std::mem;
 
 use c2xx_pac::Register;
 use c2xx_pac::fields::sspcr;
+use c2xx_sim::internal::{Circuit, LeadId, Source, What};
+use c2xx_sim::trace::{Direction, WordFault};
+use c2xx_sim::{Bits, Edge, Problem};
 
 use super::WORD_BITS;
-use crate::circuit::{Circuit, LeadId};
-use crate::diagnostic::Problem;
-use crate::level::{Bits, Edge};
-use crate::snapshot::Values;
-use crate::trace::{Direction, Source, What, WordFault};
+use crate::chip::Values;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Inputs {

@@ -3,17 +3,16 @@
 use std::collections::VecDeque;
 use std::mem;
 
+use c2xx_pac::Pin;
 use c2xx_pac::fields::sspcr;
+use c2xx_sim::internal::{Circuit, LeadId, Source, What};
+use c2xx_sim::trace::{Direction, WordFault};
+use c2xx_sim::{Bits, Drive, Edge, Problem};
 
 use super::WORD_BITS;
 use super::receiver::Inputs;
 use crate::chip::system::Halt;
-use crate::chip::{Pin, Pinout};
-use crate::circuit::{Circuit, LeadId};
-use crate::diagnostic::Problem;
-use crate::level::{Bits, Drive, Edge};
-use crate::snapshot::Values;
-use crate::trace::{Direction, Source, What, WordFault};
+use crate::chip::{Pinout, Values};
 
 /// Why a word begins at the next rising edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

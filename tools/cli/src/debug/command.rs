@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use c2xx_bsp::board_file::parse_duration;
-use c2xx_bsp::emu::internal::spelling;
+use c2xx_bsp::sim::internal::spelling;
 use c2xx_bsp::{Cycles, Hertz, Span};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};

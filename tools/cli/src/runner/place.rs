@@ -1,9 +1,9 @@
 //! Addresses as users write them: `main`, `buffer+2`, `0x300`, `io:0FFF8h`, `TIM` or `AR1`.
 
 use c2xx_bsp::emu::cpu::CpuRegister;
-use c2xx_bsp::emu::internal::spelling;
 use c2xx_bsp::emu::part::Space;
 use c2xx_bsp::pac::{Address, Register};
+use c2xx_bsp::sim::internal::spelling;
 use c2xx_object::Location;
 
 use super::Runner;

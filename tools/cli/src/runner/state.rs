@@ -8,9 +8,9 @@ use std::fmt::Write;
 use c2xx_asm::{Diagnostic, Source};
 use c2xx_bsp::Space;
 use c2xx_bsp::emu::cpu::CpuRegister;
-use c2xx_bsp::emu::internal::spelling;
 use c2xx_bsp::machine::{Cpu, Registers};
 use c2xx_bsp::pac::Address;
+use c2xx_bsp::sim::internal::spelling;
 use serde_json::value::RawValue;
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;

@@ -1,0 +1,44 @@
+//! The models of particular chips.
+
+mod ad55;
+mod am29f010;
+mod bme280;
+mod crc;
+mod cs4218;
+mod dht22;
+mod ds18b20;
+mod eeprom;
+mod encoder;
+mod fan;
+mod hd44780;
+mod hx711;
+mod max7219;
+mod mhz19;
+mod mt6701;
+mod page;
+mod pcf8574;
+mod pms5003;
+mod sd_card;
+mod sds011;
+mod ssd1306;
+mod w25q;
+
+pub use ad55::Ad55;
+pub use am29f010::Am29f010;
+pub use bme280::Bme280;
+pub use cs4218::Cs4218;
+pub use dht22::Dht22;
+pub use ds18b20::Ds18b20;
+pub use eeprom::Eeprom;
+pub use encoder::Encoder;
+pub use hd44780::{Characters, Hd44780, LcdSize};
+pub use hx711::Hx711;
+pub use max7219::Max7219;
+pub use mhz19::Mhz19;
+pub use mt6701::{FieldStrength, Mt6701};
+pub use pcf8574::Pcf8574;
+pub use pms5003::Pms5003;
+pub use sd_card::SdCard;
+pub use sds011::Sds011;
+pub use ssd1306::Ssd1306;
+pub use w25q::W25q;

@@ -1,0 +1,70 @@
+//! From stored records to events.
+
+use c2xx_pac::Cycles;
+
+use super::event::{Access, ChipTag, Event, EventKind, Shape};
+use super::names::Names;
+use super::record::{Record, TextKind, What};
+use crate::ids::ChipId;
+use crate::level::Bits;
+use crate::waveform::Pattern;
+
+impl Names {
+    /// `text` is the arena of the record's chunk.
+    pub(crate) fn decode<'a>(&'a self, record: &Record, text: &'a str) -> Event<'a> {
+        let tag = |chip: ChipId| ChipTag { prefix: chip.prefix(), model: self.chips[chip.index()] };
+        let access = |chip, address, value| Access { chip: tag(chip), address, value };
+        let kind = match record.what {
+            What::Read { chip, address, value, count } => {
+                EventKind::Read { access: access(chip, address, value), count }
+            }
+            What::Write { chip, address, value } => {
+                EventKind::Write { access: access(chip, address, value) }
+            }
+            What::Bio { chip, low, count } => EventKind::Bio { chip: tag(chip), low, count },
+            What::Delay { chip, cycles } => EventKind::Delay { chip: tag(chip), cycles },
+            What::Intm { chip, set } => EventKind::Intm { chip: tag(chip), set },
+            What::Idle { chip } => EventKind::Idle { chip: tag(chip) },
+            What::Enter { chip, interrupt } => EventKind::Enter { chip: tag(chip), interrupt },
+            What::Return { chip, interrupt } => EventKind::Leave { chip: tag(chip), interrupt },
+            What::Reset { chip } => EventKind::Reset { chip: tag(chip) },
+            What::Level { net, level } => {
+                EventKind::Level { net: self.net(net), kind: self.nets[net.index()].1, level }
+            }
+            What::Wave { net, initial, delay, pace, pattern } => EventKind::Wave {
+                net: self.net(net),
+                initial,
+                from: record.at + Cycles(delay.into()),
+                phase: pace.phase,
+                period: pace.period(),
+                shape: pattern.into(),
+            },
+            What::Word { source, direction, value, bits, fault } => {
+                EventKind::Word { source: self.source(source), direction, value, bits, fault }
+            }
+            What::Text { source, kind, start, end } => {
+                let (source, text) = (self.source(source), &text[start as usize..end as usize]);
+                match kind {
+                    TextKind::Note => EventKind::Note { source, text },
+                    TextKind::Log(chip, severity) => {
+                        EventKind::Log { chip: tag(chip), severity, text }
+                    }
+                    TextKind::Problem(problem) => EventKind::Problem { source, problem, text },
+                }
+            }
+        };
+        Event { at: record.at, kind }
+    }
+}
+
+impl From<Pattern> for Shape {
+    fn from(pattern: Pattern) -> Self {
+        match pattern {
+            Pattern::Bits { in_order, count } => Self::Bits(Bits::lsb_first(in_order, count)),
+            Pattern::Clock { first_high, steps } => {
+                Self::Clock { first_high, steps: (steps != Pattern::ENDLESS).then_some(steps) }
+            }
+            Pattern::Pulses => Self::Pulses,
+        }
+    }
+}
