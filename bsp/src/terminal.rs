@@ -52,12 +52,12 @@ pub trait Relay: Send + 'static {
 /// board.terminal().assert_silent(secs(1));
 /// ```
 #[derive(Debug, Clone)]
-pub struct Terminal(Attached<Device>);
+pub struct Terminal(Attached<TerminalPart>);
 
 impl Terminal {
     pub(crate) fn attach(dsp: &Dsp) -> Result<Self, WiringError> {
         let line = UartLine::new(TO_BOARD, LINE);
-        let device = Device {
+        let device = TerminalPart {
             line,
             own_rate: None,
             awaits_port: false,
@@ -225,7 +225,7 @@ impl Terminal {
     ) -> Vec<u8> {
         let mut taken = None;
         run_until(self.simulation(), within, || {
-            taken = self.look(|Device { screen, .. }| {
+            taken = self.look(|TerminalPart { screen, .. }| {
                 enough(screen.make_contiguous()).map(|count| screen.drain(..count).collect())
             });
             taken.is_some()
@@ -254,7 +254,7 @@ impl Terminal {
     }
 
     /// Reaches the device once it has taken all that has arrived.
-    fn look<R>(&self, action: impl FnOnce(&mut Device) -> R) -> R {
+    fn look<R>(&self, action: impl FnOnce(&mut TerminalPart) -> R) -> R {
         self.0.act(|device, cx| {
             device.receive(cx);
             action(device)
@@ -266,7 +266,7 @@ impl Terminal {
     }
 }
 
-struct Device {
+struct TerminalPart {
     line: UartLine,
     own_rate: Option<Period>,
     /// It keeps silent until the port is enabled, though it may have a rate of its own.
@@ -278,7 +278,7 @@ struct Device {
     relay: Option<(Cycles, Box<dyn Relay>)>,
 }
 
-impl Device {
+impl TerminalPart {
     fn send(&mut self, cx: &mut Context<'_>, bytes: &[u8]) {
         cx.note(format_args!("types \"{}\"", bytes.escape_ascii()));
         self.line.send(cx, bytes);
@@ -322,7 +322,7 @@ impl Device {
     }
 }
 
-impl Part for Device {
+impl Part for TerminalPart {
     fn name(&self) -> &str {
         "terminal"
     }

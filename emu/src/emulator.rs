@@ -69,7 +69,7 @@ impl Emulator {
             }
             nodes = others;
         }
-        self.world.circuit.diagnostics.failure.is_some()
+        self.world.circuit.diagnostics.fatal.is_some()
     }
 
     /// Whether attending would really start a handler.

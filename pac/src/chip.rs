@@ -75,12 +75,12 @@ const C209_REGISTERS: &[Placement] = &[
 
 /// A chip's registers, indexed in both directions because every access looks one up.
 #[derive(Debug, PartialEq, Eq)]
-struct RegisterMap {
+struct RegisterTable {
     addresses: [Option<Address>; REGISTER_COUNT],
     registers: [Option<Register>; Self::SLOTS],
 }
 
-impl RegisterMap {
+impl RegisterTable {
     const SLOTS: usize = 40;
 
     const fn slot(address: Address) -> Option<usize> {
@@ -146,7 +146,7 @@ pub struct Variant {
     pub interrupts: &'static [Interrupt],
     /// Whether on-chip I/O registers wait for READY as external ports do (§11.2).
     pub registers_need_ready: bool,
-    map: RegisterMap,
+    map: RegisterTable,
     interrupt_fields: &'static [Field],
     timer_fields: &'static [Field],
     wait_state_fields: &'static [Field],
@@ -164,7 +164,7 @@ impl Variant {
         ],
         interrupts: C20X_INTERRUPTS,
         registers_need_ready: false,
-        map: RegisterMap::of(&[CORE_REGISTERS, C20X_REGISTERS]),
+        map: RegisterTable::of(&[CORE_REGISTERS, C20X_REGISTERS]),
         interrupt_fields: &flags::<6>(C20X_INTERRUPTS),
         timer_fields: tcr::ALL,
         wait_state_fields: wsgr::ALL,
@@ -179,7 +179,7 @@ impl Variant {
     /// The register at `address`, if there is one.
     #[inline]
     pub const fn register_at(&self, address: Address) -> Option<Register> {
-        match RegisterMap::slot(address) {
+        match RegisterTable::slot(address) {
             Some(slot) => self.map.registers[slot],
             None => None,
         }
@@ -269,7 +269,7 @@ chips! {
     F206 = Variant {
         model: Model::F206,
         max_clock: Hertz::MHz(20),
-        map: RegisterMap::of(&[CORE_REGISTERS, C20X_REGISTERS, F206_REGISTERS]),
+        map: RegisterTable::of(&[CORE_REGISTERS, C20X_REGISTERS, F206_REGISTERS]),
         ..Variant::C20X
     };
     /// TMS320C209: ROM and SARAM, no serial ports, and addresses and vectors of its own.
@@ -280,7 +280,7 @@ chips! {
         clock_modes: &[ClockMode::DivideBy2, ClockMode::Times2],
         interrupts: C209_INTERRUPTS,
         registers_need_ready: true,
-        map: RegisterMap::of(&[CORE_REGISTERS, C209_REGISTERS]),
+        map: RegisterTable::of(&[CORE_REGISTERS, C209_REGISTERS]),
         interrupt_fields: &flags::<4>(C209_INTERRUPTS),
         timer_fields: &[tcr::PSC, tcr::TRB, tcr::TSS, tcr::TDDR],
         wait_state_fields: wsgr_c209::ALL,

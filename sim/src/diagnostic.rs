@@ -156,6 +156,21 @@ pub struct Margin {
     pub at: Cycle,
 }
 
+/// What a call has panicked with.
+#[doc(hidden)]
+#[derive(Debug, Clone)]
+pub struct Failure {
+    /// `None` if it is one of the test's own checks, such as a wait for a level.
+    pub problem: Option<Problem>,
+    /// The file and line of the call.
+    pub place: Option<String>,
+    /// Whether the time budget was used up by then.
+    pub is_over_budget: bool,
+    /// The panic's payload.
+    pub report: String,
+}
+
+#[doc(hidden)]
 #[derive(Debug, Default)]
 pub struct Diagnostics {
     policies: [Option<Policy>; Problem::ALL.len()],
@@ -164,15 +179,16 @@ pub struct Diagnostics {
     pub(crate) kept: Vec<Diagnostic>,
     /// Machine code is running, which nobody can mend for the sake of a test.
     pub is_lenient: bool,
-    /// Somebody will collect the failure, so no call is to panic with it.
+    /// Somebody will collect the fatal one, so no call is to panic with it.
     pub(crate) is_attempt: bool,
     said: HashSet<String>,
     /// The kinds that a test is waiting for, each with the first that came.
     pub(crate) expected: Vec<(Problem, Option<Diagnostic>)>,
     /// The first fatal one that has not yet failed a call.
-    pub failure: Option<Box<Diagnostic>>,
+    pub fatal: Option<Box<Diagnostic>>,
     /// The kind of the last one that has.
     pub(crate) failed_with: Option<Problem>,
+    pub(crate) last_failure: Option<Failure>,
     pub(crate) test_has_ended: bool,
     pub caller: Option<&'static Location<'static>>,
     /// By part, in order of first use.
@@ -223,8 +239,8 @@ impl Diagnostics {
         }
         let (source, message) = (source.to_owned(), message.to_owned());
         let diagnostic = Diagnostic { problem, at, source, message, caller: self.caller };
-        if policy == Policy::Fail && self.failure.is_none() {
-            self.failure = Some(Box::new(diagnostic.clone()));
+        if policy == Policy::Fail && self.fatal.is_none() {
+            self.fatal = Some(Box::new(diagnostic.clone()));
         }
         for (_, first) in self.expected.iter_mut().filter(|(kind, _)| *kind == problem) {
             first.get_or_insert_with(|| diagnostic.clone());

@@ -77,13 +77,13 @@ fn unreadable(file: &str, error: &io::Error) -> InputError {
 }
 
 /// The lines of a file, as a [`Decoder`] gives them.
-pub(crate) struct Lines<'a> {
+pub(crate) struct LineReader<'a> {
     file: &'a str,
     source: Decoder<Box<dyn Read + 'a>>,
     number: u64,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> LineReader<'a> {
     pub(crate) fn new(file: &'a str, source: impl Read + 'a) -> Self {
         Self { file, source: Decoder::new(Box::new(source)), number: 0 }
     }

@@ -5,16 +5,17 @@ use std::fmt;
 
 use c2xx_pac::Cycles;
 
-pub use crate::call_site::CallSite;
+pub use crate::call_site::{CallSite, StackFrame};
 pub use crate::chance::Chance;
 pub use crate::circuit::{Booking, Circuit, Owner, Wake};
+pub use crate::diagnostic::Failure;
 pub use crate::ids::{ChipId, LeadId, PartId};
 pub use crate::lock::{Guard, Lock};
 pub use crate::part::ExternalBus;
 pub use crate::simulation::engine::{Engine, TakesChips};
 pub use crate::simulation::locking::WeakSimulation;
 pub use crate::time::Beat;
-pub use crate::trace::{Source, TextKind, What};
+pub use crate::trace::{Payload, Source, TextKind};
 pub use crate::waveform::{Motion, Pattern, Waveform};
 pub use crate::world::{Budget, ChipModel, World};
 
@@ -37,6 +38,9 @@ pub trait Swept {
     /// The line in which a failure recalls the first fault, if one has struck.
     fn first_fault(&self) -> Option<String>;
 
+    /// What the last call that failed has panicked with.
+    fn last_failure(&self) -> Option<Failure>;
+
     /// How much of the [time budget](SimulationOf::set_time_budget) is used.
     fn budget_spent(&self) -> Cycles;
 }
@@ -53,6 +57,10 @@ impl<E: Engine> Swept for SimulationOf<E> {
 
     fn first_fault(&self) -> Option<String> {
         self.lock().world().circuit.first_fault()
+    }
+
+    fn last_failure(&self) -> Option<Failure> {
+        self.lock().world().circuit.diagnostics.last_failure.clone()
     }
 
     fn budget_spent(&self) -> Cycles {

@@ -26,6 +26,7 @@
 // Each module uses only those in the groups above its own. The hidden ones have public items only
 // for the sake of `internal`.
 
+#[doc(hidden)]
 mod call_site;
 #[doc(hidden)]
 mod chance;

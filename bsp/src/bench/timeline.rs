@@ -32,7 +32,7 @@ impl Timeline {
 impl Drop for Timeline {
     fn drop(&mut self) {
         // Finishing can itself fail the test, and then only a destructor still runs.
-        let _witness = self.saves_on_failure.get_mut().then(|| Witness(&self.simulation));
+        let _witness = self.saves_on_failure.get_mut().then(|| PostMortem(&self.simulation));
         self.simulation.finish();
     }
 }
@@ -53,9 +53,9 @@ impl Bench {
 }
 
 /// Gives advice, and saves the timeline if it is dropped by a panic.
-struct Witness<'a>(&'a Simulation);
+struct PostMortem<'a>(&'a Simulation);
 
-impl Drop for Witness<'_> {
+impl Drop for PostMortem<'_> {
     fn drop(&mut self) {
         static PAGES: LazyLock<Option<OsString>> = LazyLock::new(|| env::var_os("C2XX_TIMELINES"));
 

@@ -37,13 +37,13 @@ fn wire_up<T>(
 }
 
 /// One `[[part]]`, on its way onto a board.
-pub(super) struct Socket<'a> {
+pub(super) struct PartEntry<'a> {
     bench: &'a Bench,
     pub(super) table: &'a Table<'a>,
     name: String,
 }
 
-impl<'a> Socket<'a> {
+impl<'a> PartEntry<'a> {
     pub(super) fn new(bench: &'a Bench, table: &'a Table<'a>, kind: &str) -> Result<Self> {
         let name = table.read("name", Entry::text)?.unwrap_or(kind).to_owned();
         if bench.fittings().listed.iter().any(|other| other.name == name) {

@@ -4,7 +4,7 @@ use c2xx_pac::Cycles;
 use c2xx_sim::internal::Chance;
 
 use super::bytes::Link;
-use super::timed::{Effect, TimedFault};
+use super::timed::{FaultEffect, TimedFault};
 use super::{ByteFault, Harm, before};
 use crate::bench::{Plugged, RESET_HOLD, supervisor};
 use crate::error::{OrFail, high_or_low};
@@ -72,23 +72,24 @@ impl Injector<'_> {
     #[track_caller]
     pub fn stick(self, wire: impl Wire, level: Level) {
         let high = high_or_low(level, "a line sticks");
-        self.on_wire(wire, Effect::Force(Some(high)), &format!("sticks {level}"));
+        self.on_wire(wire, FaultEffect::Force(Some(high)), &format!("sticks {level}"));
     }
 
     /// Ends that.
     #[track_caller]
     pub fn unstick(self, wire: impl Wire) {
-        self.on_wire(wire, Effect::Force(None), "comes free");
+        self.on_wire(wire, FaultEffect::Force(None), "comes free");
     }
 
     pub(crate) fn freeze(self, wire: impl Wire) {
-        self.on_wire(wire, Effect::Freeze, "sticks as it is");
+        self.on_wire(wire, FaultEffect::Freeze, "sticks as it is");
     }
 
     /// Holds `wire` low for `length` from its `nth` falling edge, as a slow I2C target holds SCL.
     #[track_caller]
     pub fn stretch(self, wire: impl Wire, nth: u64, length: impl Span) {
-        let effect = Effect::Stretch { to_pass: before(nth, "edge"), length: self.cycles(length) };
+        let effect =
+            FaultEffect::Stretch { to_pass: before(nth, "edge"), length: self.cycles(length) };
         self.on_wire(wire, effect, &format!("is held low for {:?}", self.bench.duration(length)));
     }
 
@@ -96,7 +97,7 @@ impl Injector<'_> {
     #[track_caller]
     pub fn glitch(self, wire: impl Wire, width: impl Span) {
         let what = format!("glitches for {:?}", self.bench.duration(width));
-        self.on_wire(wire, Effect::Invert(self.cycles(width)), &what);
+        self.on_wire(wire, FaultEffect::Invert(self.cycles(width)), &what);
     }
 
     /// Glitches of `width` for the rest of the test, on average `gap` apart, at times that `seed` decides.
@@ -105,17 +106,17 @@ impl Injector<'_> {
         let what = format!("glitches for {:?} (seed {seed})", self.bench.duration(width));
         let (width, longest_gap) = (self.cycles(width), self.cycles(gap) * 2);
         let chance = Chance { seed };
-        self.on_wire(wire, Effect::Noise { width, longest_gap, chance, glitches: 0 }, &what);
+        self.on_wire(wire, FaultEffect::Noise { width, longest_gap, chance, glitches: 0 }, &what);
     }
 
     #[track_caller]
-    fn on_wire(self, wire: impl Wire, effect: Effect, what: &str) {
+    fn on_wire(self, wire: impl Wire, effect: FaultEffect, what: &str) {
         let net = self.bench.net(wire);
         self.plan(&[net], effect, format!("{} {what}", self.bench.simulation().net_name(net)));
     }
 
     #[track_caller]
-    fn plan(self, nets: &[Net], effect: Effect, what: String) {
+    fn plan(self, nets: &[Net], effect: FaultEffect, what: String) {
         self.bench.fit(TimedFault { at: self.at, effect, what }, nets).or_fail();
     }
 
@@ -193,7 +194,7 @@ impl Injector<'_> {
 
     #[track_caller]
     pub(crate) fn unplug_any(self, part: &Plugged) {
-        self.plan(&[], Effect::None, format!("{} is unplugged", part.name));
+        self.plan(&[], FaultEffect::None, format!("{} is unplugged", part.name));
         (part.set_powered_at)(self.at, false);
     }
 
@@ -208,7 +209,7 @@ impl Injector<'_> {
     #[track_caller]
     pub fn reset(self) {
         let what = "the chip is reset".to_owned();
-        self.plan(&[self.bench.net(Pin::Rs)], Effect::PullLow(RESET_HOLD), what);
+        self.plan(&[self.bench.net(Pin::Rs)], FaultEffect::PullLow(RESET_HOLD), what);
     }
 
     /// The whole board is without power for `length`: the chip is held in [reset](Self::reset), and
@@ -218,7 +219,7 @@ impl Injector<'_> {
         let length = self.cycles(length).max(RESET_HOLD);
         let what = format!("the power fails for {:?}", self.bench.duration(length));
         self.bench.plugged().iter().for_each(|part| self.interrupt_supply(part, length));
-        self.plan(&[self.bench.net(Pin::Rs)], Effect::PullLow(length), what);
+        self.plan(&[self.bench.net(Pin::Rs)], FaultEffect::PullLow(length), what);
     }
 
     pub(crate) fn interrupt_supply(self, part: &Plugged, length: impl Span) {

@@ -10,7 +10,7 @@ const BEGIN: Alarm = Alarm::new(0);
 const END: Alarm = Alarm::new(1);
 
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Effect {
+pub(super) enum FaultEffect {
     /// The fault is someone else's doing, and only needs noting.
     None,
     /// Holds the wire at a level, or with `None` lets it go.
@@ -35,7 +35,7 @@ pub(super) enum Effect {
 
 pub(super) struct TimedFault {
     pub(super) at: Cycle,
-    pub(super) effect: Effect,
+    pub(super) effect: FaultEffect,
     pub(super) what: String,
 }
 
@@ -45,7 +45,7 @@ impl Part for TimedFault {
     }
 
     fn leads(&self) -> &[&'static str] {
-        if matches!(self.effect, Effect::None) { &[] } else { &["probe"] }
+        if matches!(self.effect, FaultEffect::None) { &[] } else { &["probe"] }
     }
 
     fn power_on(&mut self, cx: &mut Context<'_>) {
@@ -54,21 +54,21 @@ impl Part for TimedFault {
 
     fn on_alarm(&mut self, cx: &mut Context<'_>, alarm: Alarm) {
         match (alarm, &mut self.effect) {
-            (BEGIN, Effect::Stretch { .. }) => cx.watch(WIRE, Watch::Only(Edge::Falling)),
-            (BEGIN, Effect::Noise { glitches: 0, .. }) => self.on_alarm(cx, END),
+            (BEGIN, FaultEffect::Stretch { .. }) => cx.watch(WIRE, Watch::Only(Edge::Falling)),
+            (BEGIN, FaultEffect::Noise { glitches: 0, .. }) => self.on_alarm(cx, END),
             (BEGIN, _) => self.strike(cx),
-            (_, Effect::Noise { longest_gap, chance, glitches, .. }) => {
+            (_, FaultEffect::Noise { longest_gap, chance, glitches, .. }) => {
                 cx.invert(WIRE, false);
                 *glitches += 1;
                 cx.set_alarm(BEGIN, Cycles(1 + chance.draw(*glitches, longest_gap.0)));
             }
-            (_, Effect::Invert(_)) => cx.invert(WIRE, false),
+            (_, FaultEffect::Invert(_)) => cx.invert(WIRE, false),
             _ => cx.force(WIRE, None),
         }
     }
 
     fn on_edge(&mut self, cx: &mut Context<'_>, _lead: Lead, _edge: Edge) {
-        if let Effect::Stretch { to_pass: to_pass @ 1.., .. } = &mut self.effect {
+        if let FaultEffect::Stretch { to_pass: to_pass @ 1.., .. } = &mut self.effect {
             *to_pass -= 1;
         } else {
             cx.watch(WIRE, Watch::Off);
@@ -80,18 +80,18 @@ impl Part for TimedFault {
 impl TimedFault {
     fn strike(&self, cx: &mut Context<'_>) {
         match self.effect {
-            Effect::Force(None) => cx.note(&self.what),
+            FaultEffect::Force(None) => cx.note(&self.what),
             _ => cx.note_fault(&self.what),
         }
         match self.effect {
-            Effect::None => {}
-            Effect::Force(level) => cx.force(WIRE, level),
-            Effect::Freeze => cx.force(WIRE, Some(cx.is_high(WIRE))),
-            Effect::PullLow(length) | Effect::Stretch { length, .. } => {
+            FaultEffect::None => {}
+            FaultEffect::Force(level) => cx.force(WIRE, level),
+            FaultEffect::Freeze => cx.force(WIRE, Some(cx.is_high(WIRE))),
+            FaultEffect::PullLow(length) | FaultEffect::Stretch { length, .. } => {
                 cx.force(WIRE, Some(false));
                 cx.set_alarm(END, length);
             }
-            Effect::Invert(width) | Effect::Noise { width, .. } => {
+            FaultEffect::Invert(width) | FaultEffect::Noise { width, .. } => {
                 cx.invert(WIRE, true);
                 cx.set_alarm(END, width);
             }

@@ -10,6 +10,7 @@ use c2xx_emu::{Cycle, NetKind, Span};
 use c2xx_pac::Cycles;
 use c2xx_sim::internal::Chance;
 
+use super::blame::Blame;
 use super::cancel::Scope;
 use super::{Fault, Point};
 use crate::bench::supervisor::Failing;
@@ -79,6 +80,7 @@ pub(super) struct Census {
     pub(super) resettable: Vec<Range<Cycle>>,
     /// What the run used of its time budget.
     pub(super) busy_for: Duration,
+    pub(super) blame: Blame,
     moments: Vec<Cycle>,
     resettable_moments: Vec<Cycle>,
     line_changes: Vec<(String, Cycle)>,
@@ -94,6 +96,10 @@ impl Census {
             self.favoured_calls.push(self.calls);
         }
         self.calls
+    }
+
+    pub(super) fn has_seen(&self, site: &'static Location<'static>) -> bool {
+        self.calls_by_line.contains_key(site)
     }
 
     pub(super) fn note_moments(&mut self, trace: Trace) {

@@ -30,6 +30,7 @@
 //! on the wires strike the first board that it builds.
 
 mod await_site;
+mod blame;
 mod cancel;
 mod census;
 mod overhead;
@@ -56,7 +57,8 @@ use trial::{Setting, Trial};
 
 /// Names a [`Point`] to run alone.
 const REPLAY: &str = "C2XX_REPLAY";
-const HASTE: u32 = 100;
+/// At a line that is known to hang, the patience is divided by this.
+const KNOWN_HANG_DIVISOR: u32 = 100;
 
 /// Runs `test` with each of [`Fault::TOLD`] at each point where it could strike.
 ///
@@ -170,11 +172,12 @@ impl Sweep {
                 let budget = patience.saturating_add(2 * census.busy_for);
                 let setting =
                     Setting::Strike { fault: point.fault, strike: census.strike(point), budget };
-                Trial::new(setting, replay.is_none()).judge(test, origin)
+                let is_the_tests = |caught: &_| census.blame.is_the_tests(caught, origin);
+                Trial::new(setting, replay.is_none()).judge(test, is_the_tests)
             };
             // Sitting out a hang is slow, so one in a place that is known to hang is believed sooner.
-            let hasty = report.has_hang().then(|| try_with(self.patience / HASTE));
-            let ending = hasty.filter(|ending| !report.is_new_hang(ending));
+            let quick = report.has_hang().then(|| try_with(self.patience / KNOWN_HANG_DIVISOR));
+            let ending = quick.filter(|ending| !report.is_new_hang(ending));
             report.add(point, ending.unwrap_or_else(|| try_with(self.patience)));
         }
         report

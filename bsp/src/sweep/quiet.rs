@@ -4,29 +4,46 @@
 //! all threads that are not within [`catch`] to the hook that it replaced.
 
 use std::any::Any;
+use std::backtrace::Backtrace;
 use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 thread_local! {
-    static IS_QUIET: Cell<bool> = const { Cell::new(false) };
-    static LAST_PLACE: RefCell<Option<Place>> = const { RefCell::new(None) };
+    /// `None` outside [`catch`].
+    static IS_QUIET: Cell<Option<bool>> = const { Cell::new(None) };
+    static LAST_SITE: RefCell<Option<PanicSite>> = const { RefCell::new(None) };
 }
 
-pub(super) struct Place {
+pub(super) struct PanicSite {
     pub(super) file: String,
     pub(super) line: u32,
+    pub(super) stack: Backtrace,
 }
 
 pub(super) struct Caught {
     pub(super) payload: Box<dyn Any + Send>,
-    pub(super) place: Option<Place>,
+    pub(super) site: Option<PanicSite>,
 }
 
 impl Caught {
     pub(super) fn message(&self) -> &str {
         let owned = self.payload.downcast_ref::<String>().map(String::as_str);
         owned.or(self.payload.downcast_ref::<&str>().copied()).unwrap_or("a panic without text")
+    }
+
+    /// `file:line`.
+    pub(super) fn place(&self) -> Option<String> {
+        self.site.as_ref().map(|site| format!("{}:{}", site.file, site.line))
+    }
+
+    /// The standard library marks these two in no other way than by their text.
+    pub(super) fn is_assertion(&self) -> bool {
+        self.message().starts_with("assertion")
+    }
+
+    pub(super) fn is_unwrapped_error(&self) -> bool {
+        self.message().contains("on an `Err` value")
     }
 }
 
@@ -35,18 +52,23 @@ pub(super) fn catch<R>(quietly: bool, action: impl FnOnce() -> R) -> Result<R, C
     INSTALL.call_once(|| {
         let others = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            let place = info.location().map(|it| Place { file: it.file().into(), line: it.line() });
+            let Some(is_quiet) = IS_QUIET.get() else { return others(info) };
+            let site = info.location().map(|it| PanicSite {
+                file: it.file().into(),
+                line: it.line(),
+                stack: Backtrace::force_capture(),
+            });
             // This fails only while the thread ends, when nobody will ask any more.
-            let _ = LAST_PLACE.try_with(|last| last.replace(place));
-            if !IS_QUIET.get() {
+            let _ = LAST_SITE.try_with(|last| last.replace(site));
+            if !is_quiet {
                 others(info);
             }
         }));
     });
 
-    let outer = IS_QUIET.replace(quietly);
-    LAST_PLACE.take();
+    let outer = IS_QUIET.replace(Some(quietly));
+    LAST_SITE.take();
     let result = panic::catch_unwind(AssertUnwindSafe(action));
     IS_QUIET.set(outer);
-    result.map_err(|payload| Caught { payload, place: LAST_PLACE.take() })
+    result.map_err(|payload| Caught { payload, site: LAST_SITE.take() })
 }

@@ -2,6 +2,8 @@
 
 use std::{fmt, thread};
 
+use c2xx_emu::Problem;
+
 use super::{Fault, Point, REPLAY};
 use crate::table;
 
@@ -48,21 +50,17 @@ pub struct Finding {
     pub verdict: Verdict,
     /// The message of the failure, which names its place and the fault.
     pub message: String,
+    cause: Cause,
+    hint: Option<&'static str>,
 }
 
-impl Finding {
-    fn cause(&self) -> Cause<'_> {
-        cause(self.verdict, &self.message)
-    }
-}
-
-/// What findings of one problem share: the verdict, the line that failed, and any kind of diagnostic.
-type Cause<'a> = (Verdict, Option<&'a str>, Option<&'a str>);
-
-fn cause(verdict: Verdict, message: &str) -> Cause<'_> {
-    let place = message.lines().find(|line| line.starts_with("  at "));
-    let kind = message.strip_prefix('[').and_then(|rest| rest.split(']').next());
-    (verdict, place.and_then(|line| line.rsplit(" at ").next()), kind)
+/// What the findings of one problem share.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Cause {
+    pub(super) verdict: Verdict,
+    /// The file and line that failed.
+    pub(super) place: Option<String>,
+    pub(super) problem: Option<Problem>,
 }
 
 /// How one run ended.
@@ -72,11 +70,15 @@ pub(super) enum Ending {
     Survived,
     /// The test passed, but the fault never struck.
     Missed,
-    Found(Verdict, String),
+    Found {
+        cause: Cause,
+        message: String,
+        hint: Option<&'static str>,
+    },
 }
 
 #[derive(Debug, Clone)]
-struct Tally {
+struct FaultTally {
     fault: Fault,
     points: u64,
     tried: u64,
@@ -89,7 +91,7 @@ struct Tally {
 #[derive(Debug, Clone)]
 #[must_use = "a sweep fails nothing until `assert_clean` is called"]
 pub struct Report {
-    tallies: Vec<Tally>,
+    tallies: Vec<FaultTally>,
     findings: Vec<Finding>,
     missed: Vec<Point>,
     /// The test harness names each thread after its test.
@@ -98,7 +100,8 @@ pub struct Report {
 
 impl Report {
     pub(super) fn new(counts: &[(Fault, u64)]) -> Self {
-        let tally = |&(fault, points)| Tally { fault, points, tried: 0, reported: 0, survived: 0 };
+        let tally =
+            |&(fault, points)| FaultTally { fault, points, tried: 0, reported: 0, survived: 0 };
         let test = thread::current().name().filter(|&name| name != "main").map(str::to_owned);
         let tallies = counts.iter().map(tally).collect();
         Self { tallies, findings: Vec::new(), missed: Vec::new(), test }
@@ -112,8 +115,8 @@ impl Report {
             Ending::Reported => tally.reported += 1,
             Ending::Survived => tally.survived += 1,
             Ending::Missed => self.missed.push(point),
-            Ending::Found(verdict, message) => {
-                self.findings.push(Finding { point, verdict, message })
+            Ending::Found { cause, message, hint } => {
+                self.findings.push(Finding { point, verdict: cause.verdict, message, cause, hint })
             }
         }
     }
@@ -123,8 +126,9 @@ impl Report {
     }
 
     pub(super) fn is_new_hang(&self, ending: &Ending) -> bool {
-        let Ending::Found(Verdict::Hung, message) = ending else { return false };
-        self.findings.iter().all(|finding| finding.cause() != cause(Verdict::Hung, message))
+        let Ending::Found { cause, .. } = ending else { return false };
+        cause.verdict == Verdict::Hung
+            && self.findings.iter().all(|finding| finding.cause != *cause)
     }
 
     /// Every point at which something went wrong, in order.
@@ -155,7 +159,7 @@ impl Report {
     fn by_cause(&self) -> Vec<Vec<&Finding>> {
         let mut groups: Vec<Vec<&Finding>> = Vec::new();
         for finding in &self.findings {
-            match groups.iter_mut().find(|group| group[0].cause() == finding.cause()) {
+            match groups.iter_mut().find(|group| group[0].cause == finding.cause) {
                 Some(group) => group.push(finding),
                 None => groups.push(vec![finding]),
             }
@@ -169,23 +173,12 @@ impl Report {
         number: usize,
         findings: &[&Finding],
     ) -> fmt::Result {
-        let Finding { point, verdict, message } = findings[0];
+        let Finding { point, verdict, message, hint, .. } = findings[0];
         let points: Vec<_> = findings.iter().map(|finding| finding.point).collect();
         writeln!(f, "{number}. the driver {verdict} at {}\n", list(&points))?;
         let is_shown = |line: &&str| number <= SHOWN_IN_FULL || *line != "  last events:";
         message.lines().take_while(is_shown).try_for_each(|line| writeln!(f, "    {line}"))?;
-        if *verdict == Verdict::Hung && message.contains("the budget of") {
-            writeln!(
-                f,
-                "\n    hint: if the driver has a longer time-out, raise `Sweep::patience`"
-            )?;
-        }
-        if *verdict == Verdict::BrokeAssertion && message.contains("on an `Err` value") {
-            writeln!(
-                f,
-                "\n    hint: to accept an error from the driver, write `?` for `.unwrap()`"
-            )?;
-        }
+        hint.iter().try_for_each(|hint| writeln!(f, "\n    hint: {hint}"))?;
         let only = self.test.as_ref().map(|test| format!(" -- --exact {test}")).unwrap_or_default();
         writeln!(f, "\n    replay: {REPLAY}={point} cargo test{only}\n")
     }
@@ -210,7 +203,7 @@ impl fmt::Display for Report {
         }
 
         let rows = self.tallies.iter().filter(|tally| tally.tried > 0).map(|tally| {
-            let Tally { fault, points, tried, reported, survived } = *tally;
+            let FaultTally { fault, points, tried, reported, survived } = *tally;
             let tried =
                 if tried < points { format!("{tried} of {points}") } else { tried.to_string() };
             let found = self.findings.iter().filter(|it| it.point.fault == fault).count();

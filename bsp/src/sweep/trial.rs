@@ -2,19 +2,19 @@
 
 use std::any::Any;
 use std::ops::Range;
-use std::panic::{Location, resume_unwind};
+use std::panic::resume_unwind;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use std::{fmt, mem};
 
 use c2xx_emu::{Cycle, Dsp, Plain, Policy, Problem};
 use c2xx_pac::Cycles;
-use c2xx_sim::internal::{CallSite, Swept};
+use c2xx_sim::internal::{CallSite, Failure, Swept};
 
 use super::cancel::Scope;
 use super::census::{Census, INCOMING, OUTAGE, RX, Strike};
 use super::quiet::{self, Caught};
-use super::report::Ending;
+use super::report::{Cause, Ending};
 use super::{Fault, Outcome, Reported, Verdict};
 use crate::bench::Timeline;
 use crate::bench::supervisor::{self, Call, Callee, Failing, Supervisor};
@@ -61,6 +61,9 @@ impl State {
         self.chips.push(bench.dsp().clone());
         self.timelines.push(bench.timeline().clone());
         bench.save_timeline_on_failure(!self.is_quiet);
+        if let Setting::Census(_) = self.setting {
+            self.census.blame.note_test();
+        }
         match self.setting {
             Setting::Census([]) => {}
             Setting::Census(_) => bench.deny(Problem::BusHeld),
@@ -111,12 +114,18 @@ impl State {
         self.chips.iter().find_map(|chip| chip.simulation().first_fault())
     }
 
+    /// What a board says of `caught`, if a board raised it.
+    fn failure_behind(&self, caught: &Caught) -> Option<Failure> {
+        let mut failures = self.chips.iter().filter_map(|chip| chip.simulation().last_failure());
+        failures.find(|failure| failure.report == caught.message())
+    }
+
     /// A panic's message, with the place and the fault that a board's own report would name.
     fn describe(&self, caught: &Caught) -> String {
         let lines: Vec<_> = caught.message().lines().map(|line| Plain(line).to_string()).collect();
         let mut text = lines.join("\n");
-        if !text.contains("\n  at cycle ") {
-            text.extend(caught.place.iter().map(|it| format!("\n  at {}:{}", it.file, it.line)));
+        if self.failure_behind(caught).is_none() {
+            text.extend(caught.place().map(|place| format!("\n  at {place}")));
             text.extend(self.first_fault().map(|fault| format!("\n  {fault}")));
         }
         text
@@ -140,6 +149,9 @@ impl Supervisor for Trial {
 
     fn on_call(&self, call: Call) -> Option<Failing> {
         let state = &mut *self.state();
+        if matches!(state.setting, Setting::Census(_)) && !state.census.has_seen(call.site) {
+            state.census.blame.note_driver();
+        }
         let number = state.census.note_call(call.site);
         let Setting::Strike { strike: Strike::Call(nth, failing), .. } = state.setting else {
             return None;
@@ -241,8 +253,7 @@ impl Trial {
         self.run(test).err().map(|caught| self.state().describe(&caught))
     }
 
-    /// `origin` is the call of the sweep, by which the test's own lines are known.
-    pub(super) fn judge(&self, test: Test<'_>, origin: &Location<'_>) -> Ending {
+    pub(super) fn judge(&self, test: Test<'_>, is_the_tests: impl Fn(&Caught) -> bool) -> Ending {
         let result = self.run(test);
         let state = self.state();
         let caught = match result {
@@ -251,20 +262,30 @@ impl Trial {
             Err(caught) if !caught.payload.is::<Abandoned>() => caught,
             _ => return Ending::Survived,
         };
-        let message = caught.message();
-        let is_in_test = caught.place.as_ref().is_some_and(|place| {
-            place.file == origin.file()
-                && (place.line >= origin.line() || message.starts_with("assertion"))
-        });
-        let problem = Problem::ALL.iter().find(|it| message.starts_with(&format!("[{it}] ")));
+        let failure = state.failure_behind(&caught);
+        let problem = failure.as_ref().and_then(|failure| failure.problem);
         let verdict = match problem {
             Some(Problem::Hang) => Verdict::Hung,
             Some(_) if state.is_ending => Verdict::LeftBusUnusable,
             Some(_) => Verdict::Diagnosed,
-            None if is_in_test => Verdict::BrokeAssertion,
+            None if is_the_tests(&caught) => Verdict::BrokeAssertion,
             None => Verdict::Panicked,
         };
-        Ending::Found(verdict, state.describe(&caught))
+        let hint = match (verdict, &failure) {
+            (Verdict::Hung, Some(Failure { is_over_budget: true, .. })) => {
+                Some("if the driver has a longer time-out, raise `Sweep::patience`")
+            }
+            (Verdict::BrokeAssertion, _) if caught.is_unwrapped_error() => {
+                Some("to accept an error from the driver, write `?` for `.unwrap()`")
+            }
+            _ => None,
+        };
+        let place = failure.map_or_else(|| caught.place(), |failure| failure.place);
+        Ending::Found {
+            cause: Cause { verdict, place, problem },
+            message: state.describe(&caught),
+            hint,
+        }
     }
 
     fn run(&self, test: Test<'_>) -> Result<Outcome, Caught> {

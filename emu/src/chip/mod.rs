@@ -15,7 +15,7 @@ mod timer;
 mod values;
 
 use c2xx_pac::{Interrupt, Model, Pin, Register, Variant};
-use c2xx_sim::internal::{Booking, ChipId, Circuit, Owner, Source, What};
+use c2xx_sim::internal::{Booking, ChipId, Circuit, Owner, Payload, Source};
 use c2xx_sim::part::{Alarm, Lead};
 use c2xx_sim::{Bits, Cycle, Drive, Edge, Watch, WiringError};
 
@@ -271,7 +271,7 @@ impl ChipState {
 
     /// The CPU takes `interrupt`: its flag is cleared and INTM set.
     pub(crate) fn acknowledge(&mut self, interrupt: Interrupt, circuit: &mut Circuit) {
-        circuit.trace.push(circuit.now, What::Enter { chip: self.id, interrupt });
+        circuit.trace.push(circuit.now, Payload::Enter { chip: self.id, interrupt });
         self.with_timer_flagged(circuit, |chip, now| chip.interrupts.acknowledge(interrupt, now));
     }
 }

@@ -1,7 +1,7 @@
 //! Reset, from the pins to each register's first value (SPRU127B §5.7).
 
 use c2xx_pac::{Cycles, Pin, RESET_PULSE, RESET_SEQUENCE};
-use c2xx_sim::internal::{Circuit, Wake, What};
+use c2xx_sim::internal::{Circuit, Payload, Wake};
 use c2xx_sim::{Cycle, Drive, Problem};
 
 use super::{Asp, ChipEvent, ChipState, Interrupts, Ssp, Timer};
@@ -36,7 +36,7 @@ impl ChipState {
 
     /// Gives every register its reset value, with the timer and both ports held still.
     pub(crate) fn begin_reset(&mut self, circuit: &mut Circuit) {
-        circuit.trace.push(circuit.now, What::Reset { chip: self.id });
+        circuit.trace.push(circuit.now, Payload::Reset { chip: self.id });
         circuit.last_reset = Some(circuit.now);
         self.cancel_events(circuit);
         self.reset = Reset::Held(circuit.now);

@@ -2,7 +2,7 @@
 
 use c2xx_pac::fields::pmst;
 use c2xx_pac::{Model, Pin, Register};
-use c2xx_sim::internal::{Beat, Circuit, Pattern, Waveform, What};
+use c2xx_sim::internal::{Beat, Circuit, Pattern, Payload, Waveform};
 use c2xx_sim::{Bits, Cycle, Problem};
 
 use super::{ChipEvent, ChipState};
@@ -20,7 +20,7 @@ impl ChipState {
     pub(crate) fn set_intm(&mut self, set: bool, circuit: &mut Circuit) -> bool {
         let was_set = std::mem::replace(&mut self.interrupts.intm, set);
         if was_set != set {
-            circuit.trace.push(circuit.now, What::Intm { chip: self.id, set });
+            circuit.trace.push(circuit.now, Payload::Intm { chip: self.id, set });
         }
         was_set
     }
@@ -56,7 +56,7 @@ impl ChipState {
 
     /// IDLE is also how software grants a request on HOLD (SPRU127B §4.7).
     pub(crate) fn enter_idle(&mut self, circuit: &mut Circuit) {
-        circuit.trace.push(circuit.now, What::Idle { chip: self.id });
+        circuit.trace.push(circuit.now, Payload::Idle { chip: self.id });
         if self.interrupts.is_hold_mode() && !self.interrupts.wakes() {
             self.follow_hold(circuit);
         }

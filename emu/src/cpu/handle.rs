@@ -56,16 +56,16 @@ impl Cpu {
         let unspent = world.budget.deadline - world.circuit.now;
         processor.aim(until);
         let outcome = loop {
-            if let Some(failure) = emulator.world.circuit.diagnostics.failure.take() {
+            if let Some(failure) = emulator.world.circuit.diagnostics.fatal.take() {
                 break Err(failure);
             }
-            let next = Next::of(&mut emulator, self.dsp.id, until.time);
+            let next = Course::of(&mut emulator, self.dsp.id, until.time);
             let Emulator { world, processors, .. } = &mut *emulator;
             match next {
-                Next::RunTo(limit) => processors.step_unless_stuck(world, limit),
-                Next::End(stop) => break Ok(stop),
+                Course::RunTo(limit) => processors.step_unless_stuck(world, limit),
+                Course::End(stop) => break Ok(stop),
             };
-            if world.circuit.diagnostics.failure.is_none() && emulator.needs_attention() {
+            if world.circuit.diagnostics.fatal.is_none() && emulator.needs_attention() {
                 // Another chip has a Rust handler to run, which may itself hang.
                 emulator.world.budget.deadline = emulator.world.circuit.now + unspent;
                 boundary(simulation, &mut emulator);
@@ -223,12 +223,12 @@ impl Cpu {
 }
 
 /// How a run goes on.
-enum Next {
+enum Course {
     RunTo(Cycle),
     End(Stop),
 }
 
-impl Next {
+impl Course {
     /// For a run of the CPU of `chip` that is to last until `end`.
     #[inline]
     fn of(emulator: &mut Emulator, chip: ChipId, end: Option<Cycle>) -> Self {

@@ -1,7 +1,7 @@
 //! Firmware's reads and writes, which take the time of the chip's instructions.
 
 use c2xx_pac::{Address, Cycles, IN_TIME, OUT_TIME, Pin, Register, Space};
-use c2xx_sim::internal::What;
+use c2xx_sim::internal::Payload;
 use c2xx_sim::part::BusCycle;
 use c2xx_sim::{Cycle, Problem};
 
@@ -93,7 +93,7 @@ impl BusMaster<'_> {
             self.pass(cost);
             let (node, circuit) = self.split();
             if !node.is_cut_off() {
-                circuit.trace.push(circuit.now, What::Write { chip, address, value });
+                circuit.trace.push(circuit.now, Payload::Write { chip, address, value });
                 node.chip.write(register, value, circuit);
             }
         } else {

@@ -1,7 +1,7 @@
 //! Interrupt handlers as closures, under the chip's own rules of masking and priority.
 
 use c2xx_pac::{Cycles, Interrupt};
-use c2xx_sim::internal::{ChipId, What};
+use c2xx_sim::internal::{ChipId, Payload};
 use c2xx_sim::{Cycle, Problem};
 
 use super::master::BusMaster;
@@ -108,6 +108,6 @@ fn take(simulation: &Simulation, emulator: &mut Locked<'_>, chip: ChipId, interr
     let (node, circuit) = master.split();
     if node.chip.resets == resets {
         node.chip.interrupts.intm = intm;
-        circuit.trace.push(circuit.now, What::Return { chip, interrupt });
+        circuit.trace.push(circuit.now, Payload::Return { chip, interrupt });
     }
 }

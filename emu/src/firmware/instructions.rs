@@ -2,7 +2,7 @@
 //! that users' crates do not compile the emulator's insides again.
 
 use c2xx_pac::{Address, Condition, Cycles, Pin};
-use c2xx_sim::internal::What;
+use c2xx_sim::internal::Payload;
 use c2xx_sim::{Cycle, Drive};
 
 use super::access::Outlook;
@@ -179,7 +179,7 @@ impl BusMaster<'_> {
         self.spend(BIO_TEST);
         let (node, circuit) = self.split();
         let low = !circuit.read_input(node.chip.pinout[Pin::Bio]);
-        circuit.trace.poll(circuit.now, What::Bio { chip: node.chip.id, low, count: 1 });
+        circuit.trace.poll(circuit.now, Payload::Bio { chip: node.chip.id, low, count: 1 });
         let stuck =
             self.emulator.world.budget.note_poll() && self.next_bio_change() == Cycle::NEVER;
         self.check_polling(&"BIO to change", stuck);
@@ -192,7 +192,7 @@ impl BusMaster<'_> {
             return 0;
         }
         let (each, change, chip) = (self.cost(BIO_TEST), self.next_bio_change(), self.chip);
-        let record = |count| What::Bio { chip, low, count };
+        let record = |count| Payload::Bio { chip, low, count };
         let count = self.skip_polls(Outlook { each, change }, at_most, record);
         let stuck = self.emulator.world.budget.note_polls(count) && change == Cycle::NEVER;
         self.check_polling(&"BIO to change", stuck);

@@ -51,7 +51,7 @@ impl BusMaster<'_> {
 
     #[inline]
     pub(super) fn has_failed(&self) -> bool {
-        self.emulator.world.circuit.diagnostics.failure.is_some()
+        self.emulator.world.circuit.diagnostics.fatal.is_some()
     }
 
     #[cold]

@@ -45,7 +45,7 @@ impl Dsp {
             Ok(result) => Some(result),
             Err(payload) if payload.downcast_ref().is_some_and(|&CutOff(chip)| chip == self.id) => {
                 // A destructor may have waited in vain for a chip that ignored it.
-                self.simulation.lock().world.circuit.diagnostics.failure = None;
+                self.simulation.lock().world.circuit.diagnostics.fatal = None;
                 drop(self.ready());
                 None
             }

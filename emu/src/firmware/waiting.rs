@@ -4,7 +4,7 @@ use std::fmt;
 
 use c2xx_pac::{Address, Condition, Cycles, Variant};
 use c2xx_sim::Cycle;
-use c2xx_sim::internal::{Budget, What};
+use c2xx_sim::internal::{Budget, Payload};
 
 use super::access::{Outlook, PlannedRead};
 use super::handlers::{boundary, idle_along};
@@ -126,7 +126,7 @@ impl BusMaster<'_> {
         at_most: u64,
     ) -> u64 {
         let (chip, address) = (self.chip, read.address);
-        self.skip_polls(outlook, at_most, |count| What::Read { chip, address, value, count })
+        self.skip_polls(outlook, at_most, |count| Payload::Read { chip, address, value, count })
     }
 
     /// The same for any poll, of which `record` gives the trace.
@@ -135,7 +135,7 @@ impl BusMaster<'_> {
         &mut self,
         Outlook { each, change }: Outlook,
         at_most: u64,
-        record: impl FnOnce(u64) -> What,
+        record: impl FnOnce(u64) -> Payload,
     ) -> u64 {
         let World { circuit, budget, .. } = &mut self.emulator.world;
         let room = change.previous().min(budget.deadline) - circuit.now;
@@ -208,7 +208,7 @@ impl Dsp {
         let mut emulator = self.simulation.lock();
         self.begin(&mut emulator);
         let World { circuit, budget, chips, .. } = &mut emulator.world;
-        circuit.trace.push(circuit.now, What::Delay { chip: self.id, cycles });
+        circuit.trace.push(circuit.now, Payload::Delay { chip: self.id, cycles });
         budget.note_delay(cycles);
         let mut end = circuit.now + cycles + chips[self.id.index()].program.overhead;
         // Most delays, such as those between the edges of a bit-banged bus, meet no event.
@@ -217,7 +217,7 @@ impl Dsp {
         }
         while let World { circuit, .. } = &emulator.world
             && circuit.now < end
-            && circuit.diagnostics.failure.is_none()
+            && circuit.diagnostics.fatal.is_none()
         {
             let in_handlers = idle_along(&self.simulation, &mut emulator, end);
             end = end + in_handlers;

@@ -2,7 +2,7 @@
 
 use c2xx_pac::{Address, Register};
 use c2xx_sim::Problem;
-use c2xx_sim::internal::{ChipId, Circuit, What};
+use c2xx_sim::internal::{ChipId, Circuit, Payload};
 use c2xx_sim::part::BusCycle;
 
 use super::World;
@@ -29,7 +29,7 @@ impl ChipState {
     ) -> Reading {
         let value = self.read(register, wanted, circuit);
         let traced = value & !self.untraced_bits(register, circuit);
-        let record = What::Read { chip: self.id, address, value: traced, count: 1 };
+        let record = Payload::Read { chip: self.id, address, value: traced, count: 1 };
         Reading { value, traced, repeated: circuit.trace.poll(circuit.now, record) }
     }
 }
@@ -92,7 +92,7 @@ impl Route {
             return node.chip.traced_read((address, register), self.cycle.wanted, circuit);
         }
         let value = self.read(world);
-        let record = What::Read { chip: self.chip, address, value, count: 1 };
+        let record = Payload::Read { chip: self.chip, address, value, count: 1 };
         let repeated = world.circuit.trace.poll(world.circuit.now, record);
         Reading { value, traced: value, repeated }
     }
@@ -100,7 +100,7 @@ impl Route {
     #[inline]
     pub(crate) fn traced_write(&self, world: &mut World, value: u16) {
         if let Some(address) = self.cycle.operand() {
-            let record = What::Write { chip: self.chip, address, value };
+            let record = Payload::Write { chip: self.chip, address, value };
             world.circuit.trace.push(world.circuit.now, record);
         }
         self.write(world, value);

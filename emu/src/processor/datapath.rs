@@ -13,7 +13,7 @@ pub(super) struct Deferred;
 pub(super) type Attempt<T = ()> = Result<T, Deferred>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Access {
+pub(super) enum AccessKind {
     ReadProgram,
     ReadData,
     WriteData,
@@ -22,7 +22,7 @@ pub(super) enum Access {
     WritePort,
 }
 
-impl Access {
+impl AccessKind {
     pub(super) const fn at(self, address: u16) -> BusCycle {
         match self {
             Self::ReadProgram => BusCycle::read(Space::Program, address),
@@ -62,7 +62,7 @@ pub(super) trait Datapath {
     /// How many passes of a repeat have gone before.
     fn pass(&self) -> u16;
 
-    fn locate(&mut self, access: Access, address: u16) -> Attempt<(Self::Cell, Place)>;
+    fn locate(&mut self, access: AccessKind, address: u16) -> Attempt<(Self::Cell, Place)>;
 
     fn bio_is_low(&mut self) -> Attempt<bool>;
 

@@ -10,7 +10,7 @@ use c2xx_sim::part::BusCycle;
 use super::{Phase, Processor, Profile};
 use crate::node::Node;
 
-/// Where a [run](super::Cpu::run) is to end: at the first of these that is set.
+/// Where a [run](crate::cpu::Cpu::run) is to end: at the first of these that is set.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Until {
     pub(crate) time: Option<Cycle>,
@@ -44,7 +44,7 @@ impl Until {
     }
 }
 
-/// Why a [run](super::Cpu::run) ended.
+/// Why a [run](crate::cpu::Cpu::run) ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stop {

@@ -3,7 +3,7 @@
 use c2xx_isa::{Conditions, ControlBit, Form};
 
 use super::Registers;
-use super::datapath::{Access, Attempt, Datapath, Effect};
+use super::datapath::{AccessKind, Attempt, Datapath, Effect};
 use super::registers::is_indirect;
 use super::timing::{Class, Work};
 
@@ -223,7 +223,7 @@ impl<D: Datapath> Pass<'_, D> {
     #[inline(always)]
     fn read_operand(&mut self, class: Class) -> Attempt<u16> {
         let address = self.operand();
-        let (cell, place) = self.path.locate(Access::ReadData, address)?;
+        let (cell, place) = self.path.locate(AccessKind::ReadData, address)?;
         self.path.spend(Work::on(class, place))?;
         Ok(self.path.read(cell))
     }
@@ -264,7 +264,7 @@ impl<D: Datapath> Pass<'_, D> {
         address: u16,
         value: impl FnOnce(&mut R) -> u16,
     ) -> Attempt {
-        let (cell, place) = self.path.locate(Access::WriteData, address)?;
+        let (cell, place) = self.path.locate(AccessKind::WriteData, address)?;
         self.path.spend(Work::on(class, place))?;
         self.path.write(cell, value(self.registers));
         self.registers.advance(self.word);
@@ -275,9 +275,9 @@ impl<D: Datapath> Pass<'_, D> {
     #[inline(always)]
     fn read_sample(&mut self, work: Work, shift: bool) -> Attempt<u16> {
         let address = self.operand();
-        let (cell, operand) = self.path.locate(Access::ReadData, address)?;
+        let (cell, operand) = self.path.locate(AccessKind::ReadData, address)?;
         let above = match shift && operand.is_on_chip_ram() {
-            true => Some(self.path.locate(Access::WriteData, address.wrapping_add(1))?),
+            true => Some(self.path.locate(AccessKind::WriteData, address.wrapping_add(1))?),
             false => None,
         };
         self.path.spend(Work { operand, ..work })?;
@@ -301,14 +301,14 @@ impl<D: Datapath> Pass<'_, D> {
     #[inline(always)]
     fn multiply_by_table(&mut self, class: Class) -> Attempt {
         let table = self.second_word();
-        let (cell, source) = self.path.locate(Access::ReadProgram, self.stepped(table))?;
+        let (cell, source) = self.path.locate(AccessKind::ReadProgram, self.stepped(table))?;
         let sample = self.read_sample(Work { source, ..Work::of(class) }, class == Class::Macd)?;
         self.registers.multiply_accumulate(sample, self.path.read(cell));
         Ok(())
     }
 
     #[inline(always)]
-    fn copy(&mut self, class: Class, from: (Access, u16), to: (Access, u16)) -> Attempt {
+    fn copy(&mut self, class: Class, from: (AccessKind, u16), to: (AccessKind, u16)) -> Attempt {
         let (from, source) = self.path.locate(from.0, from.1)?;
         let (to, operand) = self.path.locate(to.0, to.1)?;
         self.path.spend(Work { class, source, operand })?;
@@ -323,20 +323,28 @@ impl<D: Datapath> Pass<'_, D> {
         let start = self.second_word();
         let (block, operand) = (self.stepped(start), self.operand());
         let (from, to) = match form {
-            Form::BlddTo => ((Access::ReadData, operand), block),
-            Form::BlddFrom => ((Access::ReadData, block), operand),
-            _ => ((Access::ReadProgram, block), operand),
+            Form::BlddTo => ((AccessKind::ReadData, operand), block),
+            Form::BlddFrom => ((AccessKind::ReadData, block), operand),
+            _ => ((AccessKind::ReadProgram, block), operand),
         };
-        self.copy(Class::Block, from, (Access::WriteData, to))
+        self.copy(Class::Block, from, (AccessKind::WriteData, to))
     }
 
     #[inline]
     fn move_table(&mut self, form: Form) -> Attempt {
         let (table, operand) = (self.stepped(self.registers.acc as u16), self.operand());
         if form == Form::Tblr {
-            self.copy(Class::TableRead, (Access::ReadProgram, table), (Access::WriteData, operand))
+            self.copy(
+                Class::TableRead,
+                (AccessKind::ReadProgram, table),
+                (AccessKind::WriteData, operand),
+            )
         } else {
-            self.copy(Class::TableWrite, (Access::ReadData, operand), (Access::WriteProgram, table))
+            self.copy(
+                Class::TableWrite,
+                (AccessKind::ReadData, operand),
+                (AccessKind::WriteProgram, table),
+            )
         }
     }
 
@@ -345,9 +353,9 @@ impl<D: Datapath> Pass<'_, D> {
     fn move_port(&mut self, form: Form) -> Attempt {
         let (port, operand) = (self.second_word(), self.operand());
         if form == Form::In {
-            self.copy(Class::In, (Access::ReadPort, port), (Access::WriteData, operand))
+            self.copy(Class::In, (AccessKind::ReadPort, port), (AccessKind::WriteData, operand))
         } else {
-            self.copy(Class::Out, (Access::ReadData, operand), (Access::WritePort, port))
+            self.copy(Class::Out, (AccessKind::ReadData, operand), (AccessKind::WritePort, port))
         }
     }
 

@@ -4,7 +4,7 @@
 use c2xx_isa::{Form, Indirect, Update};
 
 use super::Registers;
-use super::datapath::Access;
+use super::datapath::AccessKind;
 use super::registers::is_indirect;
 use super::shortcuts::Shortcuts;
 use super::timing::{Class, Work};
@@ -39,22 +39,22 @@ impl Taps {
             _ => return None,
         };
         let (table, address) = (table.wrapping_add(pass), *registers.current_ar());
-        let (coefficient, source) = shortcuts.locate(Access::ReadProgram, table)?;
-        let (sample, operand) = shortcuts.locate(Access::ReadData, address)?;
+        let (coefficient, source) = shortcuts.locate(AccessKind::ReadProgram, table)?;
+        let (sample, operand) = shortcuts.locate(AccessKind::ReadData, address)?;
         let class = if form == Form::Macd { Class::Macd } else { Class::Mac };
         let cycles_each = shortcuts.cost(code, Work { class, source, operand }).of_pass(pass);
 
         let affordable = (budget - 1).checked_div(cycles_each.into())? + 1;
         let mut count = i64::from(registers.rptc).min(affordable) as u16;
-        count = shortcuts.extent(Access::ReadProgram, table, 1, count);
-        count = shortcuts.extent(Access::ReadData, address, step, count);
+        count = shortcuts.extent(AccessKind::ReadProgram, table, 1, count);
+        count = shortcuts.extent(AccessKind::ReadData, address, step, count);
         let shifts = form == Form::Macd && operand.is_on_chip_ram();
         if shifts {
             let above = address.wrapping_add(1);
             shortcuts
-                .locate(Access::WriteData, above)
+                .locate(AccessKind::WriteData, above)
                 .filter(|&found| found == (sample.offset(1), operand))?;
-            count = shortcuts.extent(Access::WriteData, above, step, count);
+            count = shortcuts.extent(AccessKind::WriteData, above, step, count);
         }
         Some(Self { count, cycles_each, coefficient, sample, step, shifts })
     }

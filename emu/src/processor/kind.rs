@@ -4,12 +4,12 @@ use c2xx_isa::{Field, Form};
 
 /// Some bits of the opcode, and their values.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Mode {
+pub(super) struct Addressing {
     mask: u16,
     bits: u16,
 }
 
-impl Mode {
+impl Addressing {
     const ANY: Self = Self { mask: 0, bits: 0 };
     const DIRECT: Self = Self { mask: 0x80, bits: 0x00 };
     /// `*`, `*+` or `*-`.
@@ -38,10 +38,10 @@ impl Mode {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Kind(pub(super) u8);
 
-static KINDS: [Option<(Form, Mode)>; 256] = {
+static KINDS: [Option<(Form, Addressing)>; 256] = {
     let (mut kinds, mut next, mut forms) = ([None; _], 1, Form::ALL);
     while let [form, later_forms @ ..] = forms {
-        let mut modes = Mode::all_of(*form);
+        let mut modes = Addressing::all_of(*form);
         while let [mode, later_modes @ ..] = modes {
             (kinds[next], next, modes) = (Some((*form, *mode)), next + 1, later_modes);
         }
@@ -52,7 +52,7 @@ static KINDS: [Option<(Form, Mode)>; 256] = {
 
 impl Kind {
     pub(super) fn of(form: Form, word: u16) -> Self {
-        let fits = |kind: &Option<(Form, Mode)>| {
+        let fits = |kind: &Option<(Form, Addressing)>| {
             kind.is_some_and(|kind| kind.0 == form && kind.1.narrow(word) == word)
         };
         Self(KINDS.iter().position(fits).unwrap_or(0) as u8)
@@ -60,7 +60,7 @@ impl Kind {
 
     /// Its form and mode, within the copy of a function that [`by_kind`] has picked for it.
     #[inline(always)]
-    pub(super) fn parts<const COPY: u8>(self) -> Option<(Form, Mode)> {
+    pub(super) fn parts<const COPY: u8>(self) -> Option<(Form, Addressing)> {
         if cfg!(optimised) { const { KINDS[COPY as usize] } } else { KINDS[usize::from(self.0)] }
     }
 }

@@ -35,7 +35,7 @@ pub use registers::{CpuRegister, Registers};
 pub(crate) use schedule::Processors;
 
 use self::core::Core;
-use self::datapath::Access;
+use self::datapath::AccessKind;
 use self::debug::Debugger;
 use self::shortcuts::Shortcuts;
 use self::sprint::sprint;
@@ -64,7 +64,7 @@ pub(crate) enum Phase {
 
 /// How far the CPU can go without a look at the rest of the simulation.
 #[derive(Debug, Clone, Copy)]
-struct Room {
+struct Horizon {
     /// Something else happens in this cycle.
     deadline: Cycle,
     /// Until this cycle, the external bus does not hold it up.
@@ -184,7 +184,7 @@ impl Processor {
         }
         self.phase = Phase::Boundary;
         self.follow_memory(node);
-        let mut room = Room { deadline, ready_until: node.chip.ready_until(circuit) };
+        let mut horizon = Horizon { deadline, ready_until: node.chip.ready_until(circuit) };
         self.is_blocked = false;
         loop {
             if self.may_stop() {
@@ -193,10 +193,10 @@ impl Processor {
                     return true;
                 }
             }
-            if self.begin(world, &mut room) {
+            if self.begin(world, &mut horizon) {
                 return true;
             }
-            if self.time >= room.deadline || self.phase != Phase::Boundary {
+            if self.time >= horizon.deadline || self.phase != Phase::Boundary {
                 return false;
             }
             world.circuit.now = self.time;
@@ -208,16 +208,19 @@ impl Processor {
     }
 
     #[inline]
-    fn begin(&mut self, world: &mut World, room: &mut Room) -> bool {
+    fn begin(&mut self, world: &mut World, horizon: &mut Horizon) -> bool {
         let (node, circuit) = world.chip(self.chip);
         let is_seen = if std::mem::take(&mut self.is_starting) {
             node.chip.pulse_iack(circuit)
         } else if self.takes_interrupt(node) {
-            self.enter_interrupt(node, circuit, *room)
-        } else if !self.is_blocked && !self.greg_lags && self.try_sprint(node, circuit.now, *room) {
+            self.enter_interrupt(node, circuit, *horizon)
+        } else if !self.is_blocked
+            && !self.greg_lags
+            && self.try_sprint(node, circuit.now, *horizon)
+        {
             return false;
         } else {
-            Step::begin(self, world, *room)
+            Step::begin(self, world, *horizon)
         };
         self.is_blocked = false;
         let (node, circuit) = world.chip(self.chip);
@@ -226,9 +229,9 @@ impl Processor {
             return is_seen;
         }
         self.follow_memory(node);
-        room.deadline = room.deadline.min(circuit.queue.soonest());
-        if circuit.now >= room.ready_until {
-            room.ready_until = node.chip.ready_until(circuit);
+        horizon.deadline = horizon.deadline.min(circuit.queue.soonest());
+        if circuit.now >= horizon.ready_until {
+            horizon.ready_until = node.chip.ready_until(circuit);
         }
         false
     }
@@ -249,7 +252,12 @@ impl Processor {
     }
 
     /// The CPU forces an `INTR` into the instruction stream (SPRU127B §5.6.3).
-    fn enter_interrupt(&mut self, node: &mut Node, circuit: &mut Circuit, room: Room) -> bool {
+    fn enter_interrupt(
+        &mut self,
+        node: &mut Node,
+        circuit: &mut Circuit,
+        horizon: Horizon,
+    ) -> bool {
         let chip = &mut node.chip;
         let due = chip.interrupts.due().find_map(|due| Some((due, chip.variant.vector(due)?)));
         let Some((interrupt, vector)) = due else { return false };
@@ -261,7 +269,7 @@ impl Processor {
         registers.push(registers.pc);
         (registers.pc, registers.intm, self.greg_lags) = (vector, true, false);
         self.phase = Phase::Entering { needs_bus: code.is_external() };
-        self.spend(cycles, code.is_external(), room, circuit) && self.reach_vector(node, circuit)
+        self.spend(cycles, code.is_external(), horizon, circuit) && self.reach_vector(node, circuit)
     }
 
     fn reach_vector(&mut self, node: &Node, circuit: &mut Circuit) -> bool {
@@ -272,9 +280,9 @@ impl Processor {
     #[inline]
     fn place_of_code(&self, node: &Node) -> Place {
         let pc = self.core.registers.pc;
-        match self.shortcuts.locate(Access::ReadProgram, pc) {
+        match self.shortcuts.locate(AccessKind::ReadProgram, pc) {
             Some((_, place)) => place,
-            None => node.locate_in(&self.layout, Access::ReadProgram.at(pc)).1,
+            None => node.locate_in(&self.layout, AccessKind::ReadProgram.at(pc)).1,
         }
     }
 
@@ -294,13 +302,13 @@ impl Processor {
         &mut self,
         cycles: Cycles,
         needs_bus: bool,
-        room: Room,
+        horizon: Horizon,
         circuit: &mut Circuit,
     ) -> bool {
         self.debugger.charge(self.core.registers.pc, cycles, false);
         self.time = circuit.now + cycles;
-        let is_clear = self.time < room.deadline.min(circuit.queue.soonest())
-            && (!needs_bus || self.time < room.ready_until);
+        let is_clear = self.time < horizon.deadline.min(circuit.queue.soonest())
+            && (!needs_bus || self.time < horizon.ready_until);
         if is_clear {
             circuit.now = self.time;
         }
@@ -309,9 +317,9 @@ impl Processor {
 
     /// Returns whether it got anywhere.
     #[inline]
-    fn try_sprint(&mut self, node: &mut Node, now: Cycle, room: Room) -> bool {
+    fn try_sprint(&mut self, node: &mut Node, now: Cycle, horizon: Horizon) -> bool {
         let (pc, before) = (self.core.registers.pc, self.core.instructions);
-        let mut budget = (room.deadline.min(room.ready_until) - now).0;
+        let mut budget = (horizon.deadline.min(horizon.ready_until) - now).0;
         if budget == 0 {
             return false;
         }

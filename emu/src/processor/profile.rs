@@ -6,7 +6,7 @@ use c2xx_pac::Cycles;
 
 use crate::memory_map::zeroed;
 
-/// Executions and cycles by program address, since [profiling](super::Cpu::start_profile) began.
+/// Executions and cycles by program address, since [profiling](crate::cpu::Cpu::start_profile) began.
 ///
 /// Waiting for READY or for the bus is charged to the instruction that waits, and taking an
 /// interrupt to its vector.

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use c2xx_isa::Form;
 
-use super::datapath::Access;
+use super::datapath::AccessKind;
 use super::kind::Kind;
 use super::timing::{Class, Cost, Work};
 use crate::memory_map::{CellIndex, PAGE_WORDS, Place, zeroed};
@@ -58,12 +58,12 @@ impl Shortcuts {
     }
 
     #[inline(always)]
-    pub(super) fn locate(&self, access: Access, address: u16) -> Option<(CellIndex, Place)> {
+    pub(super) fn locate(&self, access: AccessKind, address: u16) -> Option<(CellIndex, Place)> {
         let table = match access {
-            Access::ReadProgram => &self.program,
-            Access::ReadData => &self.readable,
-            Access::WriteData => &self.writable,
-            Access::WriteProgram | Access::ReadPort | Access::WritePort => return None,
+            AccessKind::ReadProgram => &self.program,
+            AccessKind::ReadData => &self.readable,
+            AccessKind::WriteData => &self.writable,
+            AccessKind::WriteProgram | AccessKind::ReadPort | AccessKind::WritePort => return None,
         };
         let (origin, place) = table[usize::from(address / PAGE_WORDS)]?;
         Some((origin.offset(address), place))
@@ -71,7 +71,7 @@ impl Shortcuts {
 
     /// How many words from `address` on, upward if `step` is 1 and downward if it is -1, lie in a
     /// row in one place. It looks no further than `wanted`.
-    pub(super) fn extent(&self, access: Access, address: u16, step: i16, wanted: u16) -> u16 {
+    pub(super) fn extent(&self, access: AccessKind, address: u16, step: i16, wanted: u16) -> u16 {
         let Some((first, place)) = self.locate(access, address) else { return 0 };
         let within = address % PAGE_WORDS;
         let mut extent = if step > 0 { PAGE_WORDS - within } else { within + 1 };
@@ -111,16 +111,16 @@ impl Shortcuts {
     /// `cell` is at `address`, and the rest of its page lies around it.
     pub(super) fn learn_page(
         &mut self,
-        access: Access,
+        access: AccessKind,
         address: u16,
         cell: CellIndex,
         place: Place,
     ) {
         let table = match access {
-            Access::ReadProgram => &mut self.program,
-            Access::ReadData => &mut self.readable,
-            Access::WriteData => &mut self.writable,
-            Access::WriteProgram | Access::ReadPort | Access::WritePort => return,
+            AccessKind::ReadProgram => &mut self.program,
+            AccessKind::ReadData => &mut self.readable,
+            AccessKind::WriteData => &mut self.writable,
+            AccessKind::WriteProgram | AccessKind::ReadPort | AccessKind::WritePort => return,
         };
         table[usize::from(address / PAGE_WORDS)] = Some((cell.back(address), place));
     }

@@ -8,7 +8,7 @@
 use c2xx_isa::Form;
 
 use super::core::Core;
-use super::datapath::{Access, Attempt, Datapath, Deferred, Effect};
+use super::datapath::{AccessKind, Attempt, Datapath, Deferred, Effect};
 use super::execute::execute;
 use super::filter::Taps;
 use super::kind::by_kind;
@@ -155,7 +155,7 @@ impl Datapath for Path<'_> {
     }
 
     #[inline]
-    fn locate(&mut self, access: Access, address: u16) -> Attempt<(CellIndex, Place)> {
+    fn locate(&mut self, access: AccessKind, address: u16) -> Attempt<(CellIndex, Place)> {
         self.shortcuts.locate(access, address).ok_or(Deferred)
     }
 

@@ -3,13 +3,13 @@
 
 use c2xx_isa::Form;
 use c2xx_pac::{Cycles, Pin, Register, Space};
-use c2xx_sim::internal::What;
+use c2xx_sim::internal::Payload;
 use c2xx_sim::part::BusCycle;
 
-use super::datapath::{Access, Attempt, Datapath, Deferred, Effect};
+use super::datapath::{AccessKind, Attempt, Datapath, Deferred, Effect};
 use super::execute::execute;
 use super::timing::Work;
-use super::{Phase, Processor, Room};
+use super::{Horizon, Phase, Processor};
 use crate::memory_map::{CellIndex, PAGE_WORDS, Place, Target};
 use crate::node::{Node, Route, World};
 
@@ -18,7 +18,7 @@ pub(super) struct Step<'a> {
     world: &'a mut World,
     code: Place,
     /// `None` once the instruction has had its time.
-    room: Option<Room>,
+    horizon: Option<Horizon>,
     needs_bus: bool,
     bio_was_low: bool,
     effect: Option<Effect>,
@@ -28,10 +28,14 @@ pub(super) struct Step<'a> {
 }
 
 impl<'a> Step<'a> {
-    /// Starts the instruction at PC, and finishes it if there is `room`.
+    /// Starts the instruction at PC, and finishes it if that falls within `horizon`.
     /// Returns whether the rest of the simulation may have noticed.
-    pub(super) fn begin(processor: &'a mut Processor, world: &'a mut World, room: Room) -> bool {
-        let mut step = Self::new(processor, world, Some(room), false);
+    pub(super) fn begin(
+        processor: &'a mut Processor,
+        world: &'a mut World,
+        horizon: Horizon,
+    ) -> bool {
+        let mut step = Self::new(processor, world, Some(horizon), false);
         if step.processor.core.pass == 0 {
             step.fetch();
         }
@@ -51,7 +55,7 @@ impl<'a> Step<'a> {
     fn new(
         processor: &'a mut Processor,
         world: &'a mut World,
-        room: Option<Room>,
+        horizon: Option<Horizon>,
         bio_was_low: bool,
     ) -> Self {
         let code = processor.place_of_code(&world.chips[processor.chip.index()]);
@@ -60,7 +64,7 @@ impl<'a> Step<'a> {
             processor,
             world,
             code,
-            room,
+            horizon,
             needs_bus,
             bio_was_low,
             effect: None,
@@ -105,8 +109,8 @@ impl<'a> Step<'a> {
 
     /// Also says whether the word will stay the same until the shortcuts hear otherwise.
     fn fetch_word(&mut self, address: u16) -> (u16, bool) {
-        let known = self.short_route(Access::ReadProgram, address);
-        let (route, _) = known.unwrap_or_else(|| self.find_route(Access::ReadProgram, address));
+        let known = self.short_route(AccessKind::ReadProgram, address);
+        let (route, _) = known.unwrap_or_else(|| self.find_route(AccessKind::ReadProgram, address));
         let (Target::Ram(cell) | Target::Rom(cell)) = route.target else {
             self.select(route);
             return (self.read_unwatched(route), false);
@@ -116,7 +120,10 @@ impl<'a> Step<'a> {
             self.processor.shortcuts.forget_writable();
         }
         memory.mark_code(cell);
-        (memory.get(cell), self.processor.shortcuts.locate(Access::ReadProgram, address).is_some())
+        (
+            memory.get(cell),
+            self.processor.shortcuts.locate(AccessKind::ReadProgram, address).is_some(),
+        )
     }
 
     fn run(&mut self) -> bool {
@@ -156,13 +163,13 @@ impl<'a> Step<'a> {
 
     /// The route to a word that the shortcuts know.
     #[inline]
-    fn short_route(&self, access: Access, address: u16) -> Option<(Route, Place)> {
+    fn short_route(&self, access: AccessKind, address: u16) -> Option<(Route, Place)> {
         let (cell, place) = self.processor.shortcuts.locate(access, address)?;
         Some((self.route(Target::Ram(cell), access.at(address)), place))
     }
 
     /// The route to any word but a register. It leaves a shortcut behind if it can.
-    fn find_route(&mut self, access: Access, address: u16) -> (Route, Place) {
+    fn find_route(&mut self, access: AccessKind, address: u16) -> (Route, Place) {
         let (node, cycle) = (&self.world.chips[self.processor.chip.index()], access.at(address));
         let (target, place) = node.locate_in(&self.processor.layout, cycle);
         if let Some(cell) = plain_cell(target, cycle)
@@ -196,7 +203,9 @@ impl<'a> Step<'a> {
         route.select(self.world);
         self.is_seen = true;
         let (node, circuit) = self.world.chip(self.processor.chip);
-        self.room.iter_mut().for_each(|room| room.ready_until = node.chip.ready_until(circuit));
+        self.horizon
+            .iter_mut()
+            .for_each(|horizon| horizon.ready_until = node.chip.ready_until(circuit));
     }
 
     fn read_unwatched(&mut self, route: Route) -> u16 {
@@ -228,7 +237,7 @@ impl Datapath for Step<'_> {
         self.processor.core.pass
     }
 
-    fn locate(&mut self, access: Access, address: u16) -> Attempt<(Route, Place)> {
+    fn locate(&mut self, access: AccessKind, address: u16) -> Attempt<(Route, Place)> {
         if let Some((route, place)) = self.short_route(access, address) {
             self.needs_bus |= place.is_external();
             return Ok((route, place));
@@ -240,18 +249,18 @@ impl Datapath for Step<'_> {
         }
         let (route, place) = self.find_route(access, address);
         self.needs_bus |= place.is_external();
-        if self.room.is_some() {
+        if self.horizon.is_some() {
             self.select(route);
         }
         Ok((route, place))
     }
 
     fn bio_is_low(&mut self) -> Attempt<bool> {
-        if self.room.is_some() {
+        if self.horizon.is_some() {
             let chip = self.processor.chip;
             let (node, circuit) = self.world.chip(chip);
             let low = !circuit.read_input(node.chip.pinout[Pin::Bio]);
-            circuit.trace.poll(circuit.now, What::Bio { chip, low, count: 1 });
+            circuit.trace.poll(circuit.now, Payload::Bio { chip, low, count: 1 });
             self.bio_was_low = low;
         }
         Ok(self.bio_was_low)
@@ -263,10 +272,10 @@ impl Datapath for Step<'_> {
     }
 
     fn spend(&mut self, work: Work) -> Attempt {
-        let Some(room) = self.room else { return Ok(()) };
+        let Some(horizon) = self.horizon else { return Ok(()) };
         let cycles = self.processor.cost(self.code, work);
         let has_passed =
-            self.processor.spend(cycles, self.needs_bus, room, &mut self.world.circuit);
+            self.processor.spend(cycles, self.needs_bus, horizon, &mut self.world.circuit);
         if has_passed { Ok(()) } else { Err(Deferred) }
     }
 

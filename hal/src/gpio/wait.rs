@@ -15,22 +15,22 @@ use crate::wake::{self, Event, asp};
 const SAMPLES_PER_POLL: u64 = 32;
 
 #[derive(Clone, Copy)]
-enum Goal {
+enum Awaited {
     Level { high: bool },
     Edge { rising: bool },
     AnyEdge,
 }
 
 /// `bit` is `None` for BIO.
-async fn wait(bus: &impl Bus, bit: Option<Bit>, goal: Goal) -> Result<(), Infallible> {
+async fn wait(bus: &impl Bus, bit: Option<Bit>, goal: Awaited) -> Result<(), Infallible> {
     match (bit, goal) {
         (Some(bit), _) if bit.is_on_chip() => watch(bus, bit.mask, goal).await,
-        (_, Goal::Level { high }) => sample(bus, bit, high).await,
-        (_, Goal::Edge { rising }) => {
+        (_, Awaited::Level { high }) => sample(bus, bit, high).await,
+        (_, Awaited::Edge { rising }) => {
             sample(bus, bit, !rising).await;
             sample(bus, bit, rising).await;
         }
-        (_, Goal::AnyEdge) => {
+        (_, Awaited::AnyEdge) => {
             let high = bit.map_or_else(|| !bus.bio_is_low(), |bit| bit.read(bus));
             sample(bus, bit, !high).await;
         }
@@ -49,20 +49,20 @@ async fn sample(bus: &impl Bus, bit: Option<Bit>, high: bool) {
 }
 
 /// Keeps the change interrupt on while it lives.
-struct Watch<S: Shared<Changes>> {
+struct ChangeInterrupt<S: Shared<Changes>> {
     changes: S,
     pin: u16,
 }
 
-impl<S: Shared<Changes>> Drop for Watch<S> {
+impl<S: Shared<Changes>> Drop for ChangeInterrupt<S> {
     fn drop(&mut self) {
         self.changes.lock(|changes| changes.watched &= !self.pin);
     }
 }
 
-async fn watch(bus: &impl Bus, pin: u16, goal: Goal) {
+async fn watch(bus: &impl Bus, pin: u16, goal: Awaited) {
     changes::start_noticing(bus);
-    let watch = Watch { changes: bus.singleton::<Changes>(), pin };
+    let watch = ChangeInterrupt { changes: bus.singleton::<Changes>(), pin };
     bus.exclusive(&watch.changes, |changes| {
         changes.collect(bus, bus.read(IOSR));
         changes.rose &= !pin;
@@ -72,11 +72,11 @@ async fn watch(bus: &impl Bus, pin: u16, goal: Goal) {
     let attempt = || {
         // A level that has come and gone again still counts.
         let pins = watch.changes.lock(|changes| match goal {
-            Goal::Level { high: true } => changes.levels | changes.rose | changes.fell,
-            Goal::Level { high: false } => !changes.levels | changes.rose | changes.fell,
-            Goal::Edge { rising: true } => changes.rose,
-            Goal::Edge { rising: false } => changes.fell,
-            Goal::AnyEdge => changes.rose | changes.fell,
+            Awaited::Level { high: true } => changes.levels | changes.rose | changes.fell,
+            Awaited::Level { high: false } => !changes.levels | changes.rose | changes.fell,
+            Awaited::Edge { rising: true } => changes.rose,
+            Awaited::Edge { rising: false } => changes.fell,
+            Awaited::AnyEdge => changes.rose | changes.fell,
         });
         if pins & pin == 0 { Err(nb::Error::<Infallible>::WouldBlock) } else { Ok(()) }
     };
@@ -88,23 +88,23 @@ macro_rules! wait {
     ($($pin:ident: $bit:expr;)*) => {$(
         impl<B: Bus> embedded_hal_async::digital::Wait for $pin<B> {
             async fn wait_for_high(&mut self) -> Result<(), Infallible> {
-                wait(&self.bus, $bit(&*self), Goal::Level { high: true }).await
+                wait(&self.bus, $bit(&*self), Awaited::Level { high: true }).await
             }
 
             async fn wait_for_low(&mut self) -> Result<(), Infallible> {
-                wait(&self.bus, $bit(&*self), Goal::Level { high: false }).await
+                wait(&self.bus, $bit(&*self), Awaited::Level { high: false }).await
             }
 
             async fn wait_for_rising_edge(&mut self) -> Result<(), Infallible> {
-                wait(&self.bus, $bit(&*self), Goal::Edge { rising: true }).await
+                wait(&self.bus, $bit(&*self), Awaited::Edge { rising: true }).await
             }
 
             async fn wait_for_falling_edge(&mut self) -> Result<(), Infallible> {
-                wait(&self.bus, $bit(&*self), Goal::Edge { rising: false }).await
+                wait(&self.bus, $bit(&*self), Awaited::Edge { rising: false }).await
             }
 
             async fn wait_for_any_edge(&mut self) -> Result<(), Infallible> {
-                wait(&self.bus, $bit(&*self), Goal::AnyEdge).await
+                wait(&self.bus, $bit(&*self), Awaited::AnyEdge).await
             }
         }
     )*};

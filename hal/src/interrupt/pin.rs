@@ -5,7 +5,7 @@ use crate::registers::{ICR, Registers};
 use crate::wake::{self, Event};
 
 #[derive(Clone, Copy)]
-enum Route {
+enum Gating {
     /// Straight to a flag of its own.
     Plain(Interrupt),
     /// INT1 where it doubles as HOLD, which requests on both edges until told otherwise.
@@ -17,41 +17,41 @@ enum Route {
 /// INT1, INT2 or INT3. It requests an interrupt on a falling edge; its level cannot be read.
 pub struct InterruptPin<B: Bus> {
     bus: B,
-    route: Route,
+    gating: Gating,
 }
 
 impl<B: Bus> InterruptPin<B> {
     pub(crate) fn plain(bus: B, interrupt: Interrupt) -> Self {
-        Self { bus, route: Route::Plain(interrupt) }
+        Self { bus, gating: Gating::Plain(interrupt) }
     }
 
     pub(crate) fn hold(bus: B) -> Self {
-        Self { bus, route: Route::Hold }
+        Self { bus, gating: Gating::Hold }
     }
 
     pub(crate) fn sharing(bus: B, enable: Field, flag: Field) -> Self {
-        Self { bus, route: Route::Sharing { enable, flag } }
+        Self { bus, gating: Gating::Sharing { enable, flag } }
     }
 
     /// The interrupt that this pin requests. Except on a C209, INT2 and INT3 share one.
     pub fn interrupt(&self) -> Interrupt {
-        match self.route {
-            Route::Plain(interrupt) => interrupt,
-            Route::Hold => Interrupt::Int1,
-            Route::Sharing { .. } => Interrupt::Int2Int3,
+        match self.gating {
+            Gating::Plain(interrupt) => interrupt,
+            Gating::Hold => Interrupt::Int1,
+            Gating::Sharing { .. } => Interrupt::Int2Int3,
         }
     }
 
     /// Makes falling edges from now on, and only those, into requests.
     #[track_caller]
     pub fn enable(&mut self) {
-        match self.route {
-            Route::Plain(interrupt) => self.bus.clear_pending(interrupt),
-            Route::Hold => {
+        match self.gating {
+            Gating::Plain(interrupt) => self.bus.clear_pending(interrupt),
+            Gating::Hold => {
                 self.bus.put(ICR, icr::MODE.mask(), true);
                 self.bus.clear_pending(Interrupt::Int1);
             }
-            Route::Sharing { enable, flag } => {
+            Gating::Sharing { enable, flag } => {
                 self.bus.write_shadowed(ICR, enable.mask(), enable.mask(), flag.mask());
             }
         }
@@ -60,9 +60,9 @@ impl<B: Bus> InterruptPin<B> {
     /// Keeps this pin from interrupting. One that shares its vector is not affected.
     #[track_caller]
     pub fn disable(&mut self) {
-        match self.route {
-            Route::Sharing { enable, .. } => self.bus.put(ICR, enable.mask(), false),
-            Route::Plain(_) | Route::Hold => self.bus.mask(self.interrupt()),
+        match self.gating {
+            Gating::Sharing { enable, .. } => self.bus.put(ICR, enable.mask(), false),
+            Gating::Plain(_) | Gating::Hold => self.bus.mask(self.interrupt()),
         }
     }
 
@@ -72,7 +72,7 @@ impl<B: Bus> InterruptPin<B> {
     /// of its own, entering the handler has withdrawn the request already.
     #[track_caller]
     pub fn take_request(&mut self) -> bool {
-        if let Route::Sharing { flag, .. } = self.route {
+        if let Gating::Sharing { flag, .. } = self.gating {
             let pending = flag.is_set(self.bus.read(ICR));
             if pending {
                 self.bus.acknowledge(ICR, flag.mask());
@@ -91,18 +91,20 @@ impl<B: Bus> InterruptPin<B> {
         let (bus, interrupt) = (self.bus.clone(), self.interrupt());
         let signal = wake::expect(&bus, self.event());
         self.enable();
-        match self.route {
-            Route::Sharing { .. } => wake::serve(&bus, interrupt, on_shared_vector),
-            Route::Plain(_) | Route::Hold => wake::on_next(&bus, interrupt, self.event()),
+        match self.gating {
+            Gating::Sharing { .. } => wake::serve(&bus, interrupt, on_shared_vector),
+            Gating::Plain(_) | Gating::Hold => wake::on_next(&bus, interrupt, self.event()),
         }
         signal.await;
     }
 
     fn event(&self) -> Event {
-        match self.route {
-            Route::Plain(Interrupt::Int2) | Route::Sharing { flag: icr::FINT2, .. } => Event::Int2,
-            Route::Plain(Interrupt::Int3) | Route::Sharing { .. } => Event::Int3,
-            Route::Plain(_) | Route::Hold => Event::Int1,
+        match self.gating {
+            Gating::Plain(Interrupt::Int2) | Gating::Sharing { flag: icr::FINT2, .. } => {
+                Event::Int2
+            }
+            Gating::Plain(Interrupt::Int3) | Gating::Sharing { .. } => Event::Int3,
+            Gating::Plain(_) | Gating::Hold => Event::Int1,
         }
     }
 }

@@ -23,7 +23,7 @@ const SLICE: Cycles = Cycles(512);
 const CAPACITY: usize = 32;
 
 #[derive(Default, Clone, Copy, PartialEq, Eq)]
-enum Hardware {
+enum TimerUse {
     /// Nobody needs the timer, and time stands still.
     #[default]
     Unused,
@@ -34,7 +34,7 @@ enum Hardware {
 }
 
 #[derive(Default)]
-struct Alarm {
+struct AlarmSlot {
     /// `None` while the slot is free.
     deadline: Option<Cycles>,
     signal: Signal,
@@ -42,15 +42,15 @@ struct Alarm {
 
 #[derive(Default)]
 pub(crate) struct Alarms {
-    hardware: Hardware,
+    timer: TimerUse,
     /// The latest time known to have come.
     time: Cycles,
     /// Whether to go on ticking while nobody sleeps.
     keep_time: bool,
-    queue: [Alarm; CAPACITY],
+    queue: [AlarmSlot; CAPACITY],
 }
 
-enum Booking {
+enum Placed {
     Due,
     Slot(usize),
     /// There was no alarm to be had, so a slice of the sleep was spun.
@@ -68,9 +68,9 @@ impl Alarms {
 
     #[track_caller]
     pub(crate) fn now(&mut self, bus: &impl Bus) -> Cycles {
-        if let Hardware::Ticking { lap_end } = self.hardware {
+        if let TimerUse::Ticking { lap_end } = self.timer {
             self.read_timer(bus, lap_end);
-            if self.hardware != (Hardware::Ticking { lap_end }) {
+            if self.timer != (TimerUse::Ticking { lap_end }) {
                 // We took the lap's end from under the handler, so its work is ours.
                 self.settle(bus);
             }
@@ -85,7 +85,7 @@ impl Alarms {
         if bus.is_pending(Interrupt::Timer) {
             bus.clear_pending(Interrupt::Timer);
             lap_end += LAP.cycles();
-            self.hardware = Hardware::Ticking { lap_end };
+            self.timer = TimerUse::Ticking { lap_end };
             count = bus.read(B::TIM);
         }
         let time = lap_end - TICK * (u64::from(count) + 1);
@@ -94,9 +94,9 @@ impl Alarms {
     }
 
     fn on_interrupt(&mut self, bus: &impl Bus) {
-        if let Hardware::Ticking { lap_end } = self.hardware {
+        if let TimerUse::Ticking { lap_end } = self.timer {
             self.time = self.time.max(lap_end);
-            self.hardware = Hardware::Ticking { lap_end: lap_end + LAP.cycles() };
+            self.timer = TimerUse::Ticking { lap_end: lap_end + LAP.cycles() };
             self.settle(bus);
         }
     }
@@ -115,8 +115,8 @@ impl Alarms {
             }
         }
         let next = self.earliest().or(self.keep_time.then_some(Cycles(u64::MAX)));
-        match (self.hardware, next) {
-            (Hardware::Unused, Some(deadline)) => {
+        match (self.timer, next) {
+            (TimerUse::Unused, Some(deadline)) => {
                 LAP.load(bus);
                 self.resume(bus, self.time, deadline);
                 wake::serve(bus, Interrupt::Timer, |bus| {
@@ -124,16 +124,16 @@ impl Alarms {
                 });
             }
             // A lap that ends less than `MARGIN` late is the one already aimed at this deadline.
-            (Hardware::Ticking { lap_end }, Some(deadline)) if deadline + MARGIN < lap_end => {
+            (TimerUse::Ticking { lap_end }, Some(deadline)) if deadline + MARGIN < lap_end => {
                 bus.write(B::TCR, LAP.control() | tcr::TSS.mask());
                 let stopped_at = self.read_timer(bus, lap_end);
                 // Reading TIM and IFR, then writing TIM and TCR.
                 let stop = IN_TIME + Cycles(1) + OUT_TIME + OUT_TIME;
                 self.resume(bus, stopped_at + stop, deadline);
             }
-            (Hardware::Ticking { .. }, None) => {
+            (TimerUse::Ticking { .. }, None) => {
                 bus.mask(Interrupt::Timer);
-                self.hardware = Hardware::Unused;
+                self.timer = TimerUse::Unused;
             }
             _ => {}
         }
@@ -146,26 +146,26 @@ impl Alarms {
         let ticks = (deadline - from).0.div_ceil(TICK.0).clamp(2, LAP.count);
         bus.write(B::TIM, (ticks - 1) as u16);
         bus.write(B::TCR, LAP.control());
-        self.hardware = Hardware::Ticking { lap_end: from + TICK * ticks };
+        self.timer = TimerUse::Ticking { lap_end: from + TICK * ticks };
     }
 
-    fn book(&mut self, bus: &impl Bus, deadline: Cycles) -> Booking {
+    fn book(&mut self, bus: &impl Bus, deadline: Cycles) -> Placed {
         if deadline <= self.time {
-            return Booking::Due;
+            return Placed::Due;
         }
         let free = self.queue.iter().position(|alarm| alarm.deadline.is_none());
-        if let Some(slot) = free.filter(|_| self.hardware != Hardware::Claimed) {
-            self.queue[slot] = Alarm { deadline: Some(deadline), signal: Signal::default() };
+        if let Some(slot) = free.filter(|_| self.timer != TimerUse::Claimed) {
+            self.queue[slot] = AlarmSlot { deadline: Some(deadline), signal: Signal::default() };
             self.settle(bus);
-            return Booking::Slot(slot);
+            return Placed::Slot(slot);
         }
         let slice = SLICE.min(deadline - self.time);
         bus.spin(slice);
-        match self.hardware {
-            Hardware::Ticking { .. } => self.time = self.now(bus),
-            Hardware::Unused | Hardware::Claimed => self.time += slice,
+        match self.timer {
+            TimerUse::Ticking { .. } => self.time = self.now(bus),
+            TimerUse::Unused | TimerUse::Claimed => self.time += slice,
         }
-        Booking::Spun
+        Placed::Spun
     }
 }
 
@@ -195,12 +195,12 @@ pub(crate) async fn sleep_until(bus: &impl Bus, deadline: Cycles) {
     let alarms = bus.singleton::<Alarms>();
     loop {
         match alarms.lock(|alarms| alarms.book(bus, deadline)) {
-            Booking::Due => return,
-            Booking::Slot(slot) => {
+            Placed::Due => return,
+            Placed::Slot(slot) => {
                 let _ticket = Ticket { alarms: &alarms, slot };
                 wake::raised(bus, &alarms, |alarms| &mut alarms.queue[slot].signal).await;
             }
-            Booking::Spun => {
+            Placed::Spun => {
                 bus.admit_interrupts();
                 wake::yield_now().await;
             }
@@ -212,21 +212,21 @@ pub(crate) async fn sleep_until(bus: &impl Bus, deadline: Cycles) {
 #[track_caller]
 pub(crate) fn claim_timer(bus: &impl Bus) {
     bus.singleton::<Alarms>().lock(|alarms| {
-        if let Hardware::Ticking { lap_end } = alarms.hardware {
+        if let TimerUse::Ticking { lap_end } = alarms.timer {
             alarms.read_timer(bus, lap_end);
             bus.mask(Interrupt::Timer);
             alarms.queue.iter_mut().for_each(|alarm| alarm.signal.raise());
         }
-        alarms.hardware = Hardware::Claimed;
+        alarms.timer = TimerUse::Claimed;
     });
 }
 
 /// Ends a claim. Returns false if there was none, and the timer is keeping time.
 pub(crate) fn release_timer(bus: &impl Bus) -> bool {
     bus.singleton::<Alarms>().lock(|alarms| {
-        if alarms.hardware == Hardware::Claimed {
-            alarms.hardware = Hardware::Unused;
+        if alarms.timer == TimerUse::Claimed {
+            alarms.timer = TimerUse::Unused;
         }
-        alarms.hardware == Hardware::Unused
+        alarms.timer == TimerUse::Unused
     })
 }

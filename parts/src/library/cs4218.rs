@@ -26,26 +26,26 @@ const GAIN_STEP: f64 = 1.188_502_227_437_018_5;
 
 /// Bits of a frame, by the data sheet's numbers: the first on the wire is 1.
 #[derive(Clone, Copy)]
-struct Field(u32, u32);
+struct FrameBits(u32, u32);
 
 // Both ways. Where there are two, the left channel's is first.
-const AUDIO: [Field; 2] = [Field(1, 16), Field(33, 48)];
-const DIGITAL: [Field; 2] = [Field(61, 61), Field(62, 62)];
+const AUDIO: [FrameBits; 2] = [FrameBits(1, 16), FrameBits(33, 48)];
+const DIGITAL: [FrameBits; 2] = [FrameBits(61, 61), FrameBits(62, 62)];
 // From the DSP.
-const MUST_BE_ZERO: Field = Field(21, 21);
-const MUTE: Field = Field(22, 22);
-const SECOND_INPUT: [Field; 2] = [Field(23, 23), Field(24, 24)];
-const GAIN: [Field; 2] = [Field(25, 28), Field(29, 32)];
-const ATTENUATION: [Field; 2] = [Field(51, 55), Field(56, 60)];
+const MUST_BE_ZERO: FrameBits = FrameBits(21, 21);
+const MUTE: FrameBits = FrameBits(22, 22);
+const SECOND_INPUT: [FrameBits; 2] = [FrameBits(23, 23), FrameBits(24, 24)];
+const GAIN: [FrameBits; 2] = [FrameBits(25, 28), FrameBits(29, 32)];
+const ATTENUATION: [FrameBits; 2] = [FrameBits(51, 55), FrameBits(56, 60)];
 // To the DSP.
-const VALID: Field = Field(22, 22);
-const CLIPPING: [Field; 2] = [Field(23, 23), Field(24, 24)];
-const ERROR: Field = Field(25, 28);
-const VERSION: Field = Field(29, 32);
+const VALID: FrameBits = FrameBits(22, 22);
+const CLIPPING: [FrameBits; 2] = [FrameBits(23, 23), FrameBits(24, 24)];
+const ERROR: FrameBits = FrameBits(25, 28);
+const VERSION: FrameBits = FrameBits(29, 32);
 
 const REVISION_B: u16 = 0b1000;
 
-impl Field {
+impl FrameBits {
     const fn mask(self) -> u64 {
         u64::MAX >> (self.0 - 1) & u64::MAX << (FRAME_BITS - self.1)
     }
@@ -70,7 +70,7 @@ struct Control {
 impl Control {
     fn new(bits: u64) -> Self {
         // Not `powi`, whose rounding differs between hosts.
-        let factor = |off: Field, steps: Field, step: f64| match off.of(bits) {
+        let factor = |off: FrameBits, steps: FrameBits, step: f64| match off.of(bits) {
             0 => (0..steps.of(bits)).fold(1.0, |factor, _| factor * step) as f32,
             _ => 0.0,
         };

@@ -58,7 +58,7 @@ pub struct Ds18b20 {
     settings: Settings,
     eeprom: Settings,
     alarmed: bool,
-    work: Option<(Work, Busy)>,
+    work: Option<(Job, Busy)>,
     /// Whether read slots ask about the supply, not about the work.
     tells_supply: bool,
     conversions: u64,
@@ -85,12 +85,12 @@ impl Settings {
 }
 
 #[derive(Debug, Clone, Copy)]
-enum Work {
+enum Job {
     Conversion,
     Copy(Settings),
 }
 
-impl Work {
+impl Job {
     fn name(self) -> &'static str {
         match self {
             Self::Conversion => "a conversion",
@@ -177,7 +177,7 @@ impl Ds18b20 {
         Next::Receive
     }
 
-    fn begin(&mut self, cx: &mut Context<'_>, work: Work, length: Duration) -> Next {
+    fn begin(&mut self, cx: &mut Context<'_>, work: Job, length: Duration) -> Next {
         cx.note(format_args!("begins {} of {length:?}", work.name()));
         self.work = Some((work, Busy::start(cx, work.name(), length)));
         cx.set_alarm(WORK_DONE, length);
@@ -211,8 +211,8 @@ impl Device for Ds18b20 {
 
     fn on_alarm(&mut self, cx: &mut Context<'_>, _alarm: Alarm) {
         match self.work.take() {
-            Some((Work::Conversion, _)) => self.finish_conversion(cx),
-            Some((Work::Copy(settings), _)) => self.eeprom = settings,
+            Some((Job::Conversion, _)) => self.finish_conversion(cx),
+            Some((Job::Copy(settings), _)) => self.eeprom = settings,
             None => {}
         }
     }
@@ -232,9 +232,9 @@ impl OneWireModel for Ds18b20 {
         match *request {
             [CONVERT] => {
                 let length = FULL_CONVERSION / (1 << self.settings.dropped_bits());
-                self.begin(cx, Work::Conversion, length)
+                self.begin(cx, Job::Conversion, length)
             }
-            [COPY_SCRATCHPAD] => self.begin(cx, Work::Copy(self.settings), EEPROM_WRITE),
+            [COPY_SCRATCHPAD] => self.begin(cx, Job::Copy(self.settings), EEPROM_WRITE),
             [READ_SCRATCHPAD] => Next::Send(self.scratchpad()),
             [WRITE_SCRATCHPAD, ref data @ ..] => self.write_scratchpad(cx, data),
             [READ_POWER_SUPPLY] => Next::Status,

@@ -42,7 +42,7 @@ pub struct Encoder {
     bounce: Duration,
     chance: Chance,
     draws: u64,
-    turns: VecDeque<Turn>,
+    turns: VecDeque<Rotation>,
     /// The contact that moved last, and the waits before each of its remaining flips.
     bouncing: (Lead, Vec<Cycles>),
     /// From the last of those flips to the next change.
@@ -50,7 +50,7 @@ pub struct Encoder {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Turn {
+struct Rotation {
     /// Negative for anticlockwise.
     changes: i64,
     interval: Cycles,
@@ -154,7 +154,7 @@ impl Encoder {
         }
         cx.note(format_args!("turns by {detents}"));
         let changes = i64::from(detents) * CHANGES_PER_DETENT as i64;
-        self.turns.push_back(Turn { changes, interval });
+        self.turns.push_back(Rotation { changes, interval });
     }
 
     /// Whether a turn is under way.

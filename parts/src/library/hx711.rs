@@ -47,9 +47,9 @@ pub struct Hx711 {
     millivolts: [f64; 2],
     supply_volts: f64,
     period: Duration,
-    input: Input,
+    input: Channel,
     /// What the pulses of the last read have chosen.
-    next_input: Input,
+    next_input: Channel,
     state: State,
     /// When the last result became ready. Later ones keep in step with it.
     ready_at: Cycle,
@@ -58,13 +58,13 @@ pub struct Hx711 {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Input {
+enum Channel {
     A128,
     B32,
     A64,
 }
 
-impl Input {
+impl Channel {
     fn channel(self) -> usize {
         usize::from(self == Self::B32)
     }
@@ -97,8 +97,8 @@ impl Hx711 {
             millivolts: [0.0; 2],
             supply_volts: 5.0,
             period: millis(100),
-            input: Input::A128,
-            next_input: Input::A128,
+            input: Channel::A128,
+            next_input: Channel::A128,
             state: State::Ready,
             ready_at: Cycle::ZERO,
             last_edge: None,
@@ -162,7 +162,7 @@ impl Hx711 {
 
     fn wake(&mut self, cx: &mut Context<'_>) {
         cx.note("wakes");
-        (self.state, self.next_input) = (State::Settling, Input::A128);
+        (self.state, self.next_input) = (State::Settling, Channel::A128);
         cx.drive(DOUT, true);
         cx.set_alarm(READY, self.period * SETTLING_PERIODS);
     }
@@ -197,9 +197,9 @@ impl Hx711 {
                 cx.note(format_args!("gives {code} at a gain of {}", self.gain()));
                 self.readings += 1;
             }
-            25 => self.next_input = Input::A128,
-            26 => self.next_input = Input::B32,
-            27 => self.next_input = Input::A64,
+            25 => self.next_input = Channel::A128,
+            26 => self.next_input = Channel::B32,
+            27 => self.next_input = Channel::A64,
             28.. => cx.report(Problem::Protocol, "PD_SCK has over 27 pulses for one result"),
             _ => {}
         }

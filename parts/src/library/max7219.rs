@@ -72,12 +72,12 @@ const GLYPHS: [(u8, char); 28] = [
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Max7219 {
-    chips: Vec<Chip>,
+    chips: Vec<DisplayDriver>,
     words_since_load: usize,
 }
 
 #[derive(Debug, Clone, Default)]
-struct Chip {
+struct DisplayDriver {
     shifter: u16,
     registers: [u8; 16],
 }
@@ -95,7 +95,7 @@ impl Max7219 {
     #[track_caller]
     pub fn chain(chips: usize) -> Self {
         assert!(chips > 0, "a chain has at least one MAX7219");
-        Self { chips: vec![Chip::default(); chips], words_since_load: 0 }
+        Self { chips: vec![DisplayDriver::default(); chips], words_since_load: 0 }
     }
 
     /// The lit segments of digits 0 to 7 of `chip`: the point in bit 7, then A to G.

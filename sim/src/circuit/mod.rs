@@ -87,7 +87,7 @@ impl Circuit {
     pub fn has_news(&self) -> bool {
         !self.notices.is_empty()
             || self.queue.soonest() <= self.now
-            || self.diagnostics.failure.is_some()
+            || self.diagnostics.fatal.is_some()
     }
 
     /// What has happened so far.

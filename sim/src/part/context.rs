@@ -14,7 +14,7 @@ use crate::error::WiringError;
 use crate::framing::Framing;
 use crate::level::{Bits, Drive, Edge, Level, Watch};
 use crate::time::{Beat, Cycle, Period, Span};
-use crate::trace::{Direction, TextKind, What, WordFault};
+use crate::trace::{Direction, Payload, TextKind, WordFault};
 use crate::waveform::{Pattern, Waveform};
 
 /// A part's view of the board, for the length of one call. Nothing here takes time.
@@ -320,7 +320,7 @@ impl Context<'_> {
     pub fn word(&mut self, direction: Direction, value: u32, bits: u8, fault: Option<WordFault>) {
         self.circuit.trace.push(
             self.now(),
-            What::Word { source: self.socket.source, direction, value, bits, fault },
+            Payload::Word { source: self.socket.source, direction, value, bits, fault },
         );
     }
 

@@ -7,7 +7,7 @@ use crate::level::Level;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Dump {
-    pub(super) variables: Vec<Variable>,
+    pub(super) variables: Vec<VcdName>,
     pub(super) tracks: Vec<Track>,
     /// What its times count.
     pub(super) unit: Moment,
@@ -16,7 +16,7 @@ pub(super) struct Dump {
 
 /// A name for a track. A track can have several.
 #[derive(Debug, Clone)]
-pub(super) struct Variable {
+pub(super) struct VcdName {
     /// With its scopes.
     pub(super) name: String,
     /// The numbers of a vector's leftmost and rightmost bit.
@@ -35,7 +35,7 @@ pub(super) struct Track {
     levels: Vec<Level>,
 }
 
-impl Variable {
+impl VcdName {
     pub(super) fn title(&self) -> String {
         let name = &self.name;
         self.range.map_or(name.clone(), |(left, right)| format!("{name}[{right}] to [{left}]"))
@@ -63,7 +63,7 @@ impl Dump {
 
     /// Each wire's name, its track, and its place counted from the right.
     pub(super) fn bits(&self) -> impl Iterator<Item = (String, usize, u32)> {
-        self.variables.iter().flat_map(|Variable { name, range, track }| {
+        self.variables.iter().flat_map(|VcdName { name, range, track }| {
             (0..self.tracks[*track].width).map(move |bit| match *range {
                 None => (name.clone(), *track, bit),
                 Some((left, right)) => {

@@ -107,7 +107,7 @@ impl Recording {
     }
 
     fn choices(&self) -> String {
-        match some_of(self.dump.variables.iter().map(dump::Variable::title)) {
+        match some_of(self.dump.variables.iter().map(dump::VcdName::title)) {
             names if names.is_empty() => "the file has no digital signals".to_owned(),
             names => format!("the signals are {names}"),
         }

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::{Recording, Timescale, vcd};
-use crate::input::{self, InputError, Lines};
+use crate::input::{self, InputError, LineReader};
 
 /// How to read a [`Recording`]. An option that a file has no use for is ignored.
 ///
@@ -45,7 +45,7 @@ impl LoadOptions {
     /// # Errors
     /// The same.
     pub fn read(&self, name: &str, source: impl Read) -> Result<Recording, InputError> {
-        let dump = vcd::parse(Lines::new(name, source), self.timescale)?;
+        let dump = vcd::parse(LineReader::new(name, source), self.timescale)?;
         Ok(Recording { file: name.to_owned(), dump })
     }
 }

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use c2xx_text::Mebibytes;
 
-use super::dump::{Dump, Track, Variable};
+use super::dump::{Dump, Track, VcdName};
 use super::timescale::Timescale;
-use crate::input::{InputError, Lines, OUT_OF_MEMORY, excerpt};
+use crate::input::{InputError, LineReader, OUT_OF_MEMORY, excerpt};
 use crate::level::Level;
 
 type Result<T> = std::result::Result<T, InputError>;
@@ -23,7 +23,7 @@ const DEEPEST_SCOPE: usize = 128;
 const NOT_DIGITAL: [&str; 6] =
     ["real", "realtime", "real_parameter", "shortreal", "string", "event"];
 
-pub(super) fn parse(lines: Lines<'_>, default_timescale: Option<Timescale>) -> Result<Dump> {
+pub(super) fn parse(lines: LineReader<'_>, default_timescale: Option<Timescale>) -> Result<Dump> {
     let mut parser = Parser {
         lines,
         line: String::new(),
@@ -40,7 +40,7 @@ pub(super) fn parse(lines: Lines<'_>, default_timescale: Option<Timescale>) -> R
 }
 
 struct Parser<'a> {
-    lines: Lines<'a>,
+    lines: LineReader<'a>,
     line: String,
     /// How many bytes of the line have been read.
     taken: usize,
@@ -181,7 +181,7 @@ impl Parser<'_> {
         let (name, range) = split_range(&reference, width);
         let name = format!("{}{}", self.scope(), name.trim_start_matches('\\'));
         self.count_wires(width, &name)?;
-        self.dump.variables.push(Variable { name, range, track });
+        self.dump.variables.push(VcdName { name, range, track });
         Ok(())
     }
 

@@ -8,43 +8,59 @@ use c2xx_text::Plain;
 use crate::call_site::CallSite;
 use crate::circuit::Circuit;
 use crate::circuit::faults::FirstFault;
+use crate::diagnostic::{Failure, Problem};
 use crate::time::Cycle;
 use crate::trace::{Category, Event};
+use crate::world::{ChipModel, World};
 
 /// How many events a failure shows.
 const LAST_EVENTS: usize = 12;
 /// How many notes it shows, however long ago they were.
 const LAST_NOTES: usize = 3;
 
+impl<C: ChipModel> World<C> {
+    /// The report of the fatal diagnostic, if the call under way is to panic with one.
+    #[cold]
+    pub(super) fn take_fatal(&mut self) -> Option<String> {
+        let diagnostics = &mut self.circuit.diagnostics;
+        let may_panic = !diagnostics.is_attempt && !std::thread::panicking();
+        let fatal = diagnostics.fatal.take_if(|_| may_panic)?;
+        diagnostics.failed_with = Some(fatal.problem);
+        Some(self.fail(Some(fatal.problem), &fatal, fatal.caller))
+    }
+
+    /// Notes that the call at `caller` fails, and returns what it is to panic with.
+    pub(super) fn fail(
+        &mut self,
+        problem: Option<Problem>,
+        cause: &dyn fmt::Display,
+        caller: Option<&'static Location<'static>>,
+    ) -> String {
+        let place = caller.map(|caller| CallSite::capture(caller).resolve());
+        let report = self.circuit.failure_report(cause, place.as_deref());
+        let is_over_budget = self.is_over_budget();
+        self.circuit.diagnostics.last_failure =
+            Some(Failure { problem, place, is_over_budget, report: report.clone() });
+        report
+    }
+}
+
 impl Circuit {
-    /// When something happened, and in which call.
-    fn occasion(&self, at: Cycle, site: Option<&CallSite>) -> String {
+    /// When something happened, and in the call at which place.
+    fn occasion(&self, at: Cycle, place: Option<&str>) -> String {
         let elapsed = (at - Cycle::ZERO).duration(self.clock);
-        let call = site.map(|site| format!(", in the call at {}", site.resolve()));
+        let call = place.map(|place| format!(", in the call at {place}"));
         format!("at {at} ({elapsed:?}){}", call.unwrap_or_default())
     }
 
     pub(crate) fn first_fault(&self) -> Option<String> {
         let FirstFault { at, what, site } = self.faults.first.as_ref()?;
-        Some(format!("after a fault: {}\n    {}", Plain(what), self.occasion(*at, site.as_ref())))
+        let occasion = self.occasion(*at, site.as_ref().map(CallSite::resolve).as_deref());
+        Some(format!("after a fault: {}\n    {occasion}", Plain(what)))
     }
 
-    /// The report of the fatal diagnostic, if the call under way is to panic with one.
-    #[cold]
-    pub(super) fn take_failure(&mut self) -> Option<String> {
-        let may_panic = !self.diagnostics.is_attempt && !std::thread::panicking();
-        let failure = self.diagnostics.failure.take_if(|_| may_panic)?;
-        self.diagnostics.failed_with = Some(failure.problem);
-        Some(self.failure_report(&failure, failure.caller))
-    }
-
-    pub(super) fn failure_report(
-        &self,
-        cause: &dyn fmt::Display,
-        caller: Option<&'static Location<'static>>,
-    ) -> String {
-        let occasion = self.occasion(self.now, caller.map(CallSite::capture).as_ref());
-        let mut report = format!("{cause}\n  {occasion}");
+    fn failure_report(&self, cause: &dyn fmt::Display, place: Option<&str>) -> String {
+        let mut report = format!("{cause}\n  {}", self.occasion(self.now, place));
         if self.diagnostics.test_has_ended {
             report.push_str("\n  after the board was dropped or finished, which removes handlers");
         }

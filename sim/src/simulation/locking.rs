@@ -56,9 +56,9 @@ impl<E: Engine> Guard<'_, E> {
     #[inline]
     #[track_caller]
     pub fn fail_if_due(&mut self) {
-        let circuit = &mut self.world().circuit;
-        if circuit.diagnostics.failure.is_some()
-            && let Some(report) = circuit.take_failure()
+        let world = self.world();
+        if world.circuit.diagnostics.fatal.is_some()
+            && let Some(report) = world.take_fatal()
         {
             // The panic hook is the user's, and may look at the board.
             self.release();

@@ -270,7 +270,7 @@ impl<E: Engine> SimulationOf<E> {
             let mut engine = self.lock();
             let diagnostics = &mut engine.world().circuit.diagnostics;
             diagnostics.is_attempt = was_attempt;
-            diagnostics.failure.take()
+            diagnostics.fatal.take()
         };
         let result = outcome.unwrap_or_else(|payload| resume_unwind(payload));
         failure.map_or(Ok(result), Err)
@@ -298,7 +298,7 @@ impl<E: Engine> SimulationOf<E> {
     #[track_caller]
     pub fn fail(&self, message: impl fmt::Display) -> ! {
         let message = message.to_string();
-        let report = self.lock().world().circuit.failure_report(&message, Some(Location::caller()));
+        let report = self.lock().world().fail(None, &message, Some(Location::caller()));
         panic!("{report}")
     }
 

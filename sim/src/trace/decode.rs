@@ -4,7 +4,7 @@ use c2xx_pac::Cycles;
 
 use super::event::{Access, ChipTag, Event, EventKind, Shape};
 use super::names::Names;
-use super::record::{Record, TextKind, What};
+use super::record::{Payload, Record, TextKind};
 use crate::ids::ChipId;
 use crate::level::Bits;
 use crate::waveform::Pattern;
@@ -15,23 +15,23 @@ impl Names {
         let tag = |chip: ChipId| ChipTag { prefix: chip.prefix(), model: self.chips[chip.index()] };
         let access = |chip, address, value| Access { chip: tag(chip), address, value };
         let kind = match record.what {
-            What::Read { chip, address, value, count } => {
+            Payload::Read { chip, address, value, count } => {
                 EventKind::Read { access: access(chip, address, value), count }
             }
-            What::Write { chip, address, value } => {
+            Payload::Write { chip, address, value } => {
                 EventKind::Write { access: access(chip, address, value) }
             }
-            What::Bio { chip, low, count } => EventKind::Bio { chip: tag(chip), low, count },
-            What::Delay { chip, cycles } => EventKind::Delay { chip: tag(chip), cycles },
-            What::Intm { chip, set } => EventKind::Intm { chip: tag(chip), set },
-            What::Idle { chip } => EventKind::Idle { chip: tag(chip) },
-            What::Enter { chip, interrupt } => EventKind::Enter { chip: tag(chip), interrupt },
-            What::Return { chip, interrupt } => EventKind::Leave { chip: tag(chip), interrupt },
-            What::Reset { chip } => EventKind::Reset { chip: tag(chip) },
-            What::Level { net, level } => {
+            Payload::Bio { chip, low, count } => EventKind::Bio { chip: tag(chip), low, count },
+            Payload::Delay { chip, cycles } => EventKind::Delay { chip: tag(chip), cycles },
+            Payload::Intm { chip, set } => EventKind::Intm { chip: tag(chip), set },
+            Payload::Idle { chip } => EventKind::Idle { chip: tag(chip) },
+            Payload::Enter { chip, interrupt } => EventKind::Enter { chip: tag(chip), interrupt },
+            Payload::Return { chip, interrupt } => EventKind::Leave { chip: tag(chip), interrupt },
+            Payload::Reset { chip } => EventKind::Reset { chip: tag(chip) },
+            Payload::Level { net, level } => {
                 EventKind::Level { net: self.net(net), kind: self.nets[net.index()].1, level }
             }
-            What::Wave { net, initial, delay, pace, pattern } => EventKind::Wave {
+            Payload::Wave { net, initial, delay, pace, pattern } => EventKind::Wave {
                 net: self.net(net),
                 initial,
                 from: record.at + Cycles(delay.into()),
@@ -39,10 +39,10 @@ impl Names {
                 period: pace.period(),
                 shape: pattern.into(),
             },
-            What::Word { source, direction, value, bits, fault } => {
+            Payload::Word { source, direction, value, bits, fault } => {
                 EventKind::Word { source: self.source(source), direction, value, bits, fault }
             }
-            What::Text { source, kind, start, end } => {
+            Payload::Text { source, kind, start, end } => {
                 let (source, text) = (self.source(source), &text[start as usize..end as usize]);
                 match kind {
                     TextKind::Note => EventKind::Note { source, text },

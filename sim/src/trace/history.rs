@@ -5,7 +5,7 @@ use std::sync::Arc;
 use c2xx_pac::Hertz;
 
 use super::names::Names;
-use super::record::{Record, What};
+use super::record::{Payload, Record};
 use crate::ids::Net;
 use crate::level::Level;
 use crate::time::Cycle;
@@ -84,7 +84,7 @@ impl History {
         let at = start.previous();
         (0..=u16::MAX).map(Net).zip(signals).map(move |(net, mut signal)| {
             signal.forget_past(at);
-            Record { at, what: What::signal(at, net, &signal) }
+            Record { at, what: Payload::signal(at, net, &signal) }
         })
     }
 }

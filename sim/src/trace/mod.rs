@@ -49,7 +49,7 @@ pub use event::{
 #[doc(hidden)]
 pub use names::Source;
 #[doc(hidden)]
-pub use record::{TextKind, What};
+pub use record::{Payload, TextKind};
 pub(crate) use recorder::Recorder;
 pub use stream::Stream;
 pub(crate) use stream::{Tap, Tapped};

@@ -13,13 +13,13 @@ use crate::waveform::{Motion, Pattern, Waveform};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Record {
     pub(crate) at: Cycle,
-    pub(crate) what: What,
+    pub(crate) what: Payload,
 }
 
 const _: () = assert!(size_of::<Record>() <= 32);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum What {
+pub enum Payload {
     /// `count` reads in a row that gave one value; the record's time is the first's.
     Read {
         chip: ChipId,
@@ -94,7 +94,7 @@ pub enum TextKind {
     Problem(Problem),
 }
 
-impl What {
+impl Payload {
     /// That `net` does this from `now` on. A motion must not have begun before then.
     #[inline]
     pub(crate) fn signal(now: Cycle, net: Net, signal: &Waveform<Level>) -> Self {
@@ -133,8 +133,8 @@ impl Record {
     #[inline]
     pub(crate) fn signal(&self) -> Option<(Net, Waveform<Level>)> {
         match self.what {
-            What::Level { net, level } => Some((net, Waveform::steady(level))),
-            What::Wave { net, initial, delay, pace, pattern } => {
+            Payload::Level { net, level } => Some((net, Waveform::steady(level))),
+            Payload::Wave { net, initial, delay, pace, pattern } => {
                 let beat = Beat { origin: self.at + Cycles(delay.into()), pace };
                 Some((net, Waveform::moving(initial, beat, pattern)))
             }

@@ -11,7 +11,7 @@ use c2xx_pac::Hertz;
 use super::Trace;
 use super::history::{Chunk, History, apply};
 use super::names::{Names, Source};
-use super::record::{Record, TextKind, What};
+use super::record::{Payload, Record, TextKind};
 use super::stream::Tap;
 use crate::ids::{Net, NetKind};
 use crate::level::Level;
@@ -67,7 +67,7 @@ impl Recorder {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, at: Cycle, what: What) {
+    pub fn push(&mut self, at: Cycle, what: Payload) {
         if self.open.records.len() == self.open.records.capacity() {
             self.make_room();
         }
@@ -84,7 +84,7 @@ impl Recorder {
 
     /// Records a poll, as a repeat of the last record if it is one. Returns whether it was.
     #[inline(always)]
-    pub fn poll(&mut self, at: Cycle, what: What) -> bool {
+    pub fn poll(&mut self, at: Cycle, what: Payload) -> bool {
         if let [.., last] = &mut self.open.records[..]
             && last.what.absorb(&what)
         {
@@ -97,7 +97,7 @@ impl Recorder {
     /// Records that `net` does this from now on.
     #[inline(always)]
     pub(crate) fn signal(&mut self, now: Cycle, net: Net, signal: &Waveform<Level>) {
-        self.push(now, What::signal(now, net, signal));
+        self.push(now, Payload::signal(now, net, signal));
         self.signal_marks[net.index()] = self.open.records.len() as u16;
     }
 
@@ -108,7 +108,7 @@ impl Recorder {
         let start = self.open.text.len() as u32;
         // Only a faulty `Display` can fail here, and what it wrote until then is still worth keeping.
         let _ = self.open.text.write_fmt(text);
-        self.push(at, What::Text { source, kind, start, end: self.open.text.len() as u32 });
+        self.push(at, Payload::Text { source, kind, start, end: self.open.text.len() as u32 });
     }
 
     #[cold]

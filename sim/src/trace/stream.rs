@@ -51,9 +51,9 @@ pub struct Stream<W: Write + Send + 'static> {
 }
 
 /// The file, until it is finished.
-struct OpenFile<W: Write>(Mutex<Option<Output<W>>>);
+struct OpenFile<W: Write>(Mutex<Option<Destination<W>>>);
 
-struct Output<W: Write> {
+struct Destination<W: Write> {
     out: BufWriter<W>,
     format: Format,
     /// A trace whose filters are the stream's.
@@ -67,7 +67,7 @@ impl<W: Write + Send + 'static> Stream<W> {
     pub(crate) fn new(run: Box<dyn Tapped>, model: &Trace, format: Format, out: W) -> Self {
         let mut model = model.for_format(format).newest(0);
         (model.view.from, model.view.through) = (Cycle::ZERO, Cycle::NEVER);
-        let output = Output { out: BufWriter::new(out), format, model, writer: Ok(None) };
+        let output = Destination { out: BufWriter::new(out), format, model, writer: Ok(None) };
         let file = Arc::new(OpenFile(Mutex::new(Some(output))));
         if format != Format::Html {
             run.add_tap(file.clone());
@@ -98,7 +98,7 @@ impl<W: Write + Send + 'static> Drop for Stream<W> {
     }
 }
 
-impl<W: Write> Output<W> {
+impl<W: Write> Destination<W> {
     fn filter(&self, trace: Trace) -> Trace {
         Trace { view: View { through: trace.end(), ..self.model.view.clone() }, ..trace }
     }
@@ -128,7 +128,7 @@ impl<W: Write> Output<W> {
 }
 
 impl<W: Write> OpenFile<W> {
-    fn lock(&self) -> MutexGuard<'_, Option<Output<W>>> {
+    fn lock(&self) -> MutexGuard<'_, Option<Destination<W>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -93,9 +93,9 @@ impl Event<'_> {
     pub(super) fn write_detail(&self, out: &mut impl Write) -> fmt::Result {
         match self.kind {
             EventKind::Read { access, count } => {
-                write!(out, "{}{}", Decoded(access), Repeats(count))
+                write!(out, "{}{}", WithFields(access), Repeats(count))
             }
-            EventKind::Write { access } => write!(out, "{}", Decoded(access)),
+            EventKind::Write { access } => write!(out, "{}", WithFields(access)),
             EventKind::Bio { low, count, .. } => {
                 write!(out, "{}{}", Level::from(!low), Repeats(count))
             }
@@ -197,9 +197,9 @@ impl fmt::Display for Repeats {
 }
 
 /// The word in hex, and then its fields that are not zero.
-struct Decoded(Access);
+struct WithFields(Access);
 
-impl fmt::Display for Decoded {
+impl fmt::Display for WithFields {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Access { chip, value, .. } = self.0;
         write!(f, "{value:04X}")?;

@@ -6,6 +6,7 @@ mod gathering;
 mod hangs;
 mod nets;
 mod pins;
+mod power_on;
 mod terminal;
 mod two_boards;
 mod waits;

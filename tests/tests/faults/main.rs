@@ -4,6 +4,7 @@ mod calls;
 mod diagnostics;
 mod power;
 mod sweeping;
+mod verdicts;
 mod wires;
 
 use c2xx_bsp::Bench;

@@ -7,7 +7,7 @@ use c2xx_emu::Simulation;
 use c2xx_hal::delay::Delay;
 use c2xx_pac::{Bus, Shared};
 
-use super::clock::Reading;
+use super::clock::Ticks;
 
 /// A task's earliest deadline. When woken, the task asks again for its later ones.
 struct Sleeper {
@@ -20,12 +20,12 @@ struct Sleeper {
 
 pub(super) fn schedule(
     simulation: &Simulation,
-    reading: Reading,
+    reading: Ticks,
     bus: impl Bus,
     at: u64,
     waker: &Waker,
 ) {
-    let (Reading { now, offset }, sleepers) = (reading, bus.singleton::<Vec<Sleeper>>());
+    let (Ticks { now, offset }, sleepers) = (reading, bus.singleton::<Vec<Sleeper>>());
     let (due, earlier) = sleepers.lock(|sleepers| {
         let is_due = |sleeper: &mut Sleeper| sleeper.at <= now || sleeper.offset != offset;
         let due: Vec<_> = sleepers.extract_if(.., is_due).collect();

@@ -16,7 +16,7 @@ const STEPS_PER_LENGTH: u64 = 256;
 
 // None has a destructor, so they can be used while the thread ends.
 thread_local! {
-    static LAST: Cell<Reading> = const { Cell::new(Reading { now: 0, offset: 0 }) };
+    static LAST: Cell<Ticks> = const { Cell::new(Ticks { now: 0, offset: 0 }) };
     static BUSY_WAIT: Cell<Option<BusyWait>> = const { Cell::new(None) };
     static WITHOUT_BOARD: Cell<Option<WaitWithoutBoard>> = const { Cell::new(None) };
 }
@@ -27,12 +27,12 @@ pub(super) struct Offset(Option<u64>);
 
 /// The thread's time, and how far that is ahead of the board's, in ticks.
 #[derive(Clone, Copy)]
-pub(super) struct Reading {
+pub(super) struct Ticks {
     pub(super) now: u64,
     pub(super) offset: u64,
 }
 
-impl Reading {
+impl Ticks {
     /// How long the board that gave this reading has to run until the clock shows `tick`.
     pub(super) fn time_until(self, tick: u64, simulation: &Simulation) -> Duration {
         let (tick, clock) = (tick.saturating_sub(self.offset), simulation.clock());
@@ -42,7 +42,7 @@ impl Reading {
 }
 
 /// Reads the clock on the board that keeps `own`.
-pub(super) fn read(simulation: &Simulation, own: &mut Offset) -> Reading {
+pub(super) fn read(simulation: &Simulation, own: &mut Offset) -> Ticks {
     let (last, ticks) = (LAST.get(), ticks(simulation));
     WITHOUT_BOARD.set(None);
     if own.0.is_none() {
@@ -52,7 +52,7 @@ pub(super) fn read(simulation: &Simulation, own: &mut Offset) -> Reading {
     // A chip with no offset may have been reset, or share the last one's timeline, and must not leap.
     let offset = own.0.unwrap_or(last.offset).max(last.now.saturating_sub(ticks));
     own.0 = Some(offset);
-    LAST.set(Reading { now: ticks.saturating_add(offset), offset });
+    LAST.set(Ticks { now: ticks.saturating_add(offset), offset });
     LAST.get()
 }
 
@@ -128,6 +128,6 @@ pub(super) fn read_without_board() -> u64 {
     wait.readings = wait.readings.saturating_add(1);
     WITHOUT_BOARD.set(Some(wait));
     // The next board begins here, so that all of its time counts from this reading.
-    LAST.set(Reading { now, offset: now });
+    LAST.set(Ticks { now, offset: now });
     now
 }

@@ -10,7 +10,7 @@ use c2xx_emu::Dsp;
 use c2xx_pac::{Bus, Shared};
 use embassy_time_driver::Driver;
 
-use self::clock::{Offset, Reading};
+use self::clock::{Offset, Ticks};
 
 struct BoardTime;
 
@@ -35,6 +35,6 @@ impl Driver for BoardTime {
 }
 
 /// The chip keeps its own offset, because a thread that held on to its boards would keep them alive.
-fn read(dsp: &Dsp, bus: &impl Bus) -> Reading {
+fn read(dsp: &Dsp, bus: &impl Bus) -> Ticks {
     bus.singleton::<Offset>().lock(|offset| clock::read(dsp.simulation(), offset))
 }

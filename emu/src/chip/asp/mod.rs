@@ -6,7 +6,7 @@ mod transmitter;
 
 use c2xx_pac::fields::{aspcr, iosr};
 use c2xx_pac::{Cycles, Pin, Register};
-use c2xx_sim::internal::{ChipId, Circuit, Source, What};
+use c2xx_sim::internal::{ChipId, Circuit, Payload, Source};
 use c2xx_sim::trace::{Direction, WordFault};
 use c2xx_sim::{Bits, Cycle, Edge, Framing, Period, Problem};
 
@@ -254,7 +254,7 @@ impl Asp {
         self.flags.set(errors, circuit.now);
 
         let (source, fault) = (self.source, fault.or(overrun.then_some(WordFault::Overrun)));
-        let word = What::Word {
+        let word = Payload::Word {
             source,
             direction: Direction::Received,
             value: byte.into(),

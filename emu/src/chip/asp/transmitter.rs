@@ -3,7 +3,7 @@
 use c2xx_pac::Cycles;
 use c2xx_pac::fields::aspcr;
 use c2xx_sim::internal::{
-    Beat, Booking, ChipId, Circuit, LeadId, Pattern, Source, Wake, Waveform, What,
+    Beat, Booking, ChipId, Circuit, LeadId, Pattern, Payload, Source, Wake, Waveform,
 };
 use c2xx_sim::trace::Direction;
 use c2xx_sim::{Bits, Cycle, Drive};
@@ -83,7 +83,7 @@ impl Transmitter {
     pub(super) fn on_free(&mut self, settings: Settings, circuit: &mut Circuit) {
         self.frame = self.holding.take_if(|_| settings.halt != Halt::AfterWord).map(|byte| {
             let value = u32::from(byte);
-            let word = What::Word {
+            let word = Payload::Word {
                 source: self.source,
                 direction: Direction::Sent,
                 value,

@@ -5,7 +5,7 @@ use std::mem;
 
 use c2xx_pac::Register;
 use c2xx_pac::fields::sspcr;
-use c2xx_sim::internal::{Circuit, LeadId, Source, What};
+use c2xx_sim::internal::{Circuit, LeadId, Payload, Source};
 use c2xx_sim::trace::{Direction, WordFault};
 use c2xx_sim::{Bits, Edge, Problem};
 
@@ -161,7 +161,7 @@ impl Receiver {
         let (source, value, fault) =
             (self.source, word.into(), full.then_some(WordFault::Overflow));
         let word =
-            What::Word { source, direction: Direction::Received, value, bits: WORD_BITS, fault };
+            Payload::Word { source, direction: Direction::Received, value, bits: WORD_BITS, fault };
         circuit.trace.push(circuit.now, word);
     }
 

@@ -5,7 +5,7 @@ use std::mem;
 
 use c2xx_pac::Pin;
 use c2xx_pac::fields::sspcr;
-use c2xx_sim::internal::{Circuit, LeadId, Source, What};
+use c2xx_sim::internal::{Circuit, LeadId, Payload, Source};
 use c2xx_sim::trace::{Direction, WordFault};
 use c2xx_sim::{Bits, Drive, Edge, Problem};
 
@@ -239,7 +239,7 @@ impl Transmitter {
         let (source, value) = (self.source, word.into());
         circuit.trace.push(
             circuit.now,
-            What::Word { source, direction: Direction::Sent, value, bits: WORD_BITS, fault },
+            Payload::Word { source, direction: Direction::Sent, value, bits: WORD_BITS, fault },
         );
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use c2xx_pac::Hertz;
 
 use super::declared::Declared;
-use super::{Entry, Item, Result};
+use super::{Item, RawEvent, Result};
 use crate::input::OUT_OF_MEMORY;
 use crate::time::Cycle;
 use crate::trace::Trace;
@@ -81,7 +81,7 @@ impl Builder {
         }
     }
 
-    fn event(&mut self, entry: &Entry<'_>) -> Result<()> {
+    fn event(&mut self, entry: &RawEvent<'_>) -> Result<()> {
         if self.open.records.len() == Chunk::RECORDS || self.open.text.len() > Chunk::TEXT_BYTES {
             self.history.chunks.push(Arc::new(std::mem::take(&mut self.open)));
         }

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use c2xx_pac::{Address, Cycles, Interrupt, Register};
 
 use super::declared::Declared;
-use super::{Entry, Result};
+use super::{RawEvent, Result};
 use crate::diagnostic::Problem;
 use crate::error::list;
 use crate::ids::{ChipId, Net};
@@ -14,7 +14,7 @@ use crate::level::{Bits, Level};
 use crate::time::Pace;
 use crate::trace::fields::Value;
 use crate::trace::names::Source;
-use crate::trace::record::{TextKind, What};
+use crate::trace::record::{Payload, TextKind};
 use crate::trace::{Direction, Severity, WordFault};
 use crate::waveform::Pattern;
 
@@ -30,51 +30,51 @@ pub(super) fn named<T: Display + Copy>(noun: &str, all: &[T], name: &str) -> Res
     })
 }
 
-impl Entry<'_> {
+impl RawEvent<'_> {
     /// Any text is added to `arena`.
-    pub(super) fn resolve(&self, names: &Declared, arena: &mut String) -> Result<What> {
+    pub(super) fn resolve(&self, names: &Declared, arena: &mut String) -> Result<Payload> {
         let chip = || self.chip(names).map(|(chip, _)| chip);
         let mut text = |kind| {
             let (source, start) = (self.source(names)?, arena.len() as u32);
             let text = self.text("text")?;
             arena.try_reserve(text.len()).map_err(|_| OUT_OF_MEMORY)?;
             arena.push_str(text);
-            Ok::<_, String>(What::Text { source, kind, start, end: arena.len() as u32 })
+            Ok::<_, String>(Payload::Text { source, kind, start, end: arena.len() as u32 })
         };
         Ok(match self.verb {
-            "read" if self.chip(names)?.1 == "BIO" => What::Bio {
+            "read" if self.chip(names)?.1 == "BIO" => Payload::Bio {
                 chip: chip()?,
                 low: named("level", &LEVELS[..2], self.text("level")?)? == Level::Low,
                 count: self.positive("count")?,
             },
-            "read" => What::Read {
+            "read" => Payload::Read {
                 chip: chip()?,
                 address: self.address(names)?,
                 value: self.number("value")?,
                 count: self.positive("count")?,
             },
-            "write" => What::Write {
+            "write" => Payload::Write {
                 chip: chip()?,
                 address: self.address(names)?,
                 value: self.number("value")?,
             },
             "delay" => {
-                What::Delay { chip: self.cpu(names)?, cycles: Cycles(self.number("cycles")?) }
+                Payload::Delay { chip: self.cpu(names)?, cycles: Cycles(self.number("cycles")?) }
             }
-            "intm" => What::Intm { chip: self.cpu(names)?, set: self.flag("set")? },
-            "idle" => What::Idle { chip: self.cpu(names)? },
-            "reset" => What::Reset { chip: self.cpu(names)? },
-            "enter" => What::Enter { chip: chip()?, interrupt: self.interrupt(names)? },
-            "leave" => What::Return { chip: chip()?, interrupt: self.interrupt(names)? },
-            "pin" => What::Level { net: self.net(names)?, level: self.level()? },
-            "wave" => What::Wave {
+            "intm" => Payload::Intm { chip: self.cpu(names)?, set: self.flag("set")? },
+            "idle" => Payload::Idle { chip: self.cpu(names)? },
+            "reset" => Payload::Reset { chip: self.cpu(names)? },
+            "enter" => Payload::Enter { chip: chip()?, interrupt: self.interrupt(names)? },
+            "leave" => Payload::Return { chip: chip()?, interrupt: self.interrupt(names)? },
+            "pin" => Payload::Level { net: self.net(names)?, level: self.level()? },
+            "wave" => Payload::Wave {
                 net: self.net(names)?,
                 initial: self.level()?,
                 delay: self.number("delay")?,
                 pace: self.pace()?,
                 pattern: self.pattern()?,
             },
-            "send" | "recv" => What::Word {
+            "send" | "recv" => Payload::Word {
                 source: self.source(names)?,
                 direction: if self.verb == "send" { Direction::Sent } else { Direction::Received },
                 value: self.number("value")?,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::value::RawValue;
 
 use super::builder::Builder;
-use super::{Entry, Item, NOT_A_TRACE, Result, check_version, noun};
+use super::{Item, NOT_A_TRACE, RawEvent, Result, check_version, noun};
 use crate::trace::fields::Value;
 
 /// The values stay text until they are wanted, so what is nested in them costs no memory.
@@ -30,7 +30,7 @@ pub(super) fn line(line: &str, builder: &mut Builder) -> Result<()> {
     } else if object.0.contains_key("end") {
         builder.add(Item::End(object.number("end")?))
     } else {
-        builder.add(Item::Event(Entry {
+        builder.add(Item::Event(RawEvent {
             at: object.number("at")?,
             verb: &object.text("event")?,
             subject: &object.text("subject")?,

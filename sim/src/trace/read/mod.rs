@@ -13,7 +13,7 @@ use super::Trace;
 use super::fields::Value;
 use super::write::{Noun, VERSION};
 use crate::ids::NetKind;
-use crate::input::{self, InputError, Lines, excerpt};
+use crate::input::{self, InputError, LineReader, excerpt};
 use builder::Builder;
 
 /// What is wrong with a line.
@@ -25,12 +25,12 @@ enum Item<'a> {
     Clock(u64),
     Start(u64),
     Declare(Noun, String),
-    Event(Entry<'a>),
+    Event(RawEvent<'a>),
     End(u64),
 }
 
 /// An event whose names have not been looked up yet.
-struct Entry<'a> {
+struct RawEvent<'a> {
     at: u64,
     verb: &'a str,
     subject: &'a str,
@@ -56,7 +56,7 @@ impl Trace {
     /// # Errors
     /// As [`load`](Self::load).
     pub fn read(name: &str, source: impl Read) -> std::result::Result<Self, InputError> {
-        let mut lines = Lines::new(name, source);
+        let mut lines = LineReader::new(name, source);
         let (mut builder, mut is_json) = (Builder::new(), None);
         while let Some(line) = lines.next()? {
             let line = str::from_utf8(&line)
@@ -78,7 +78,7 @@ impl Trace {
     }
 }
 
-const NOT_A_TRACE: &str = "this is not a saved c2xx trace, which as text or JSON Lines names c2xx-trace in its first line";
+const NOT_A_TRACE: &str = "this is not a saved c2xx trace, which as text or JSON LineReader names c2xx-trace in its first line";
 
 fn check_version(version: u64) -> Result<()> {
     match version {

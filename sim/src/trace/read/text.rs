@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::declared::Declared;
 use super::event::{SEVERITIES, named};
-use super::{Entry, Item, NOT_A_TRACE, Result, check_version, noun};
+use super::{Item, NOT_A_TRACE, RawEvent, Result, check_version, noun};
 use crate::input::excerpt;
 use crate::trace::fields::Value::{self, Flag, Number, Text};
 
@@ -42,14 +42,14 @@ pub(super) fn line(line: &str, builder: &mut Builder) -> Result<()> {
     })
 }
 
-fn event<'a>(line: &'a str, names: &Declared) -> Result<Entry<'a>> {
+fn event<'a>(line: &'a str, names: &Declared) -> Result<RawEvent<'a>> {
     let (at, rest) = word(line);
     let at = decimal(at).map_err(|_| format!("expected a cycle, but found {}", excerpt(at)))?;
     let (verb, rest) = word(rest);
     let (subject, detail) = split_subject(verb, rest, names);
     let fields = fields(verb, subject, detail)
         .ok_or_else(|| format!("{} is not what a {verb} line ends with", excerpt(detail)))?;
-    Ok(Entry { at, verb, subject, fields })
+    Ok(RawEvent { at, verb, subject, fields })
 }
 
 /// A declared name may have blanks in it, and a note may begin with some.

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Write as _};
 use std::io::{self, Write};
 
-use super::{Declaration, Encoder, VERSION};
+use super::{Declaration, FormatWriter, VERSION};
 use crate::time::Cycle;
 use crate::trace::fields::Value;
 use crate::trace::record::Record;
@@ -21,7 +21,7 @@ impl JsonLines {
     }
 }
 
-impl Encoder for JsonLines {
+impl FormatWriter for JsonLines {
     fn declare(&mut self, new: &[Declaration], out: &mut dyn Write) -> io::Result<()> {
         new.iter().try_for_each(|(noun, names)| {
             let names = Joined(names.iter().map(|name| Quoted(name)));

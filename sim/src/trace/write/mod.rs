@@ -116,7 +116,7 @@ pub(super) enum Extent {
 }
 
 /// What a format does after its header.
-trait Encoder: Send {
+trait FormatWriter: Send {
     /// Announces names before the first record that could use them.
     fn declare(&mut self, _new: &[Declaration], _out: &mut dyn Write) -> io::Result<()> {
         Ok(())
@@ -152,7 +152,7 @@ type Declaration = (Noun, Vec<String>);
 
 /// A file that has been begun, and takes records a batch at a time.
 pub(super) struct Writer {
-    encoder: Box<dyn Encoder>,
+    encoder: Box<dyn FormatWriter>,
     /// How many chips, nets and sources the file knows.
     declared: [usize; 3],
 }
@@ -164,7 +164,7 @@ impl Writer {
         extent: Extent,
         out: &mut dyn Write,
     ) -> io::Result<Self> {
-        let encoder: Box<dyn Encoder> = match format {
+        let encoder: Box<dyn FormatWriter> = match format {
             Format::Text => Box::new(text::Text::begin(trace, out)?),
             Format::JsonLines => Box::new(json::JsonLines::begin(trace, out)?),
             Format::Vcd => Box::new(vcd::Vcd::begin(trace, extent, out)?),

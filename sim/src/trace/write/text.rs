@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Declaration, Encoder, VERSION};
+use super::{Declaration, FormatWriter, VERSION};
 use crate::time::Cycle;
 use crate::trace::record::Record;
 use crate::trace::text::spelled;
@@ -21,7 +21,7 @@ impl Text {
     }
 }
 
-impl Encoder for Text {
+impl FormatWriter for Text {
     fn declare(&mut self, new: &[Declaration], out: &mut dyn Write) -> io::Result<()> {
         for (noun, names) in new {
             write!(out, "# {}", noun.name())?;

@@ -10,11 +10,11 @@ use std::io::{self, Write};
 use c2xx_pac::{Hertz, Register};
 use c2xx_text::Plain;
 
-use super::{Encoder, Extent};
+use super::{Extent, FormatWriter};
 use crate::ids::ChipId;
 use crate::level::Level;
 use crate::time::Cycle;
-use crate::trace::record::{Record, What};
+use crate::trace::record::{Payload, Record};
 use crate::trace::{Event, Trace};
 use crate::waveform::Waveform;
 
@@ -22,15 +22,15 @@ const WORD_BITS: usize = 16;
 const UNKNOWN: Waveform<Level> = Waveform { initial: Level::Contended, motion: None };
 
 #[derive(Debug, Clone, Copy)]
-struct Variable {
+struct VcdVariable {
     signal: Waveform<Level>,
     shown: Option<Level>,
 }
 
 pub(super) struct Vcd {
-    scale: Timescale,
+    scale: TimeUnit,
     /// One for each net, hidden or not, and then those of the registers.
-    variables: Vec<Variable>,
+    variables: Vec<VcdVariable>,
     nets: usize,
     /// Where the variables of each register begin, with bit 0.
     registers: BTreeMap<(ChipId, Register), usize>,
@@ -44,9 +44,9 @@ pub(super) struct Vcd {
 impl Vcd {
     pub(super) fn begin(trace: &Trace, extent: Extent, out: &mut dyn Write) -> io::Result<Self> {
         let names = &trace.history.names;
-        let floating = Variable { signal: Waveform::default(), shown: None };
+        let floating = VcdVariable { signal: Waveform::default(), shown: None };
         let mut vcd = Self {
-            scale: Timescale::of(trace.clock()),
+            scale: TimeUnit::of(trace.clock()),
             variables: vec![floating; names.nets.len()],
             nets: names.nets.len(),
             registers: BTreeMap::new(),
@@ -71,7 +71,7 @@ impl Vcd {
         for (chip, register) in registers(trace, extent) {
             let first = vcd.variables.len();
             vcd.registers.insert((chip, register), first);
-            vcd.variables.extend([Variable { signal: UNKNOWN, shown: None }; WORD_BITS]);
+            vcd.variables.extend([VcdVariable { signal: UNKNOWN, shown: None }; WORD_BITS]);
             vcd.restless.extend(first..first + WORD_BITS);
             for bit in (0..WORD_BITS).rev() {
                 let (code, prefix) = (Code(first + bit), chip.prefix());
@@ -118,7 +118,7 @@ impl Vcd {
     }
 }
 
-impl Encoder for Vcd {
+impl FormatWriter for Vcd {
     fn add(&mut self, event: &Event<'_>, record: &Record, out: &mut dyn Write) -> io::Result<()> {
         self.advance(record.at, out)?;
         if let Some((net, signal)) = record.signal() {
@@ -136,7 +136,7 @@ impl Encoder for Vcd {
             for bit in 0..WORD_BITS {
                 self.set(first + bit, Waveform::steady((value >> bit & 1 != 0).into()));
             }
-        } else if let What::Reset { chip } = record.what {
+        } else if let Payload::Reset { chip } = record.what {
             let its_own = self.registers.iter().filter(|((owner, _), _)| *owner == chip);
             let firsts: Vec<usize> = its_own.map(|(_, &first)| first).collect();
             for index in firsts.into_iter().flat_map(|first| first..first + WORD_BITS) {
@@ -156,7 +156,8 @@ impl Encoder for Vcd {
 }
 
 fn register_access(event: &Event<'_>, record: &Record) -> Option<((ChipId, Register), u16)> {
-    let (What::Read { chip, value, .. } | What::Write { chip, value, .. }) = record.what else {
+    let (Payload::Read { chip, value, .. } | Payload::Write { chip, value, .. }) = record.what
+    else {
         return None;
     };
     Some(((chip, event.access()?.register()?), value))
@@ -240,13 +241,13 @@ impl Display for Code {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Timescale {
+struct TimeUnit {
     unit: &'static str,
     per_second: u64,
     clock: u64,
 }
 
-impl Timescale {
+impl TimeUnit {
     /// The coarsest unit of which a cycle is a whole number, because sigrok makes a sample of each.
     /// Failing that, times are rounded to a nanosecond, which still tells each cycle from the next.
     fn of(clock: Hertz) -> Self {

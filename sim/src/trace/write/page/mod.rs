@@ -10,7 +10,7 @@ use std::io::{self, Write};
 
 use c2xx_text::Plain;
 
-use super::Encoder;
+use super::FormatWriter;
 use super::json::{Joined, Quoted};
 use crate::time::Cycle;
 use crate::trace::Trace;
@@ -55,7 +55,7 @@ impl Page {
     }
 }
 
-impl Encoder for Page {
+impl FormatWriter for Page {
     fn add(&mut self, event: &Event<'_>, _: &Record, out: &mut dyn Write) -> io::Result<()> {
         let count = self.kinds.len();
         let kind = *self.kinds.entry(describe(event)).or_insert(count);
