@@ -5,6 +5,7 @@
 //! the test's file, as a helper that checks a result does.
 
 use std::backtrace::Backtrace;
+use std::fs;
 use std::panic::Location;
 use std::path::Path;
 
@@ -30,25 +31,51 @@ impl Blame {
         self.calls.push(Backtrace::force_capture());
     }
 
-    /// `origin` is the call of the sweep.
-    pub(super) fn is_the_tests(&self, caught: &Caught, origin: &Location<'_>) -> bool {
+    /// `origin` is the call of the sweep, and `trial` has the call that failed in the run that panicked.
+    pub(super) fn is_the_tests(
+        &self,
+        caught: &Caught,
+        origin: &Location<'_>,
+        trial: &Self,
+    ) -> bool {
         let Some(site) = &caught.site else { return false };
         let is_in_tests_file = site.file == origin.file();
         let frames = StackFrame::users(&site.stack);
         let is_site = |it: &StackFrame| it.line == site.line && it.file.ends_with(&site.file);
-        let panicking = frames.iter().position(is_site).and_then(|at| Function::of(&frames[at..]));
+        let frames = &frames[frames.iter().position(is_site).unwrap_or(frames.len())..];
         // Without debug information, only the file can tell.
-        let Some(panicking) = panicking else { return is_in_tests_file };
+        let Some(panicking) = Function::of(frames) else { return is_in_tests_file };
 
         let is_it = |frames: &[StackFrame]| Function::of(frames).as_ref() == Some(&panicking);
+        // Names may come without their paths, and then only its caller tells `Rig::new` from `Led::new`.
+        let is_same_call =
+            |other: &[StackFrame]| is_closure(&frames[0]) || caller(frames) == caller(other);
         let is_within = |stack: &Backtrace| {
             let frames = StackFrame::users(stack);
-            (0..frames.len()).any(|at| is_it(&frames[at..]))
+            (0..frames.len()).any(|at| is_it(&frames[at..]) && is_same_call(&frames[at..]))
         };
-        let is_driver = || self.calls.iter().any(|stack| is_it(&StackFrame::users(stack)));
+        let mut calls = self.calls.iter().chain(&trial.calls);
         self.wiring.iter().any(is_within)
-            || is_in_tests_file && caught.is_assertion() && !is_driver()
+            || is_in_tests_file
+                && is_assertion(&frames[0])
+                && !calls.any(|stack| is_it(&StackFrame::users(stack)))
     }
+}
+
+fn caller(frames: &[StackFrame]) -> Option<(u32, u32)> {
+    frames.get(1).map(|frame| (frame.line, frame.column))
+}
+
+fn is_closure(frame: &StackFrame) -> bool {
+    frame.function.contains('{')
+}
+
+/// Once an assertion has a message of its own, only the source tells it from any other panic.
+fn is_assertion(frame: &StackFrame) -> bool {
+    let source = fs::read_to_string(&frame.file).unwrap_or_default();
+    let line = source.lines().nth(frame.line.saturating_sub(1) as usize).unwrap_or_default();
+    let call = line.chars().skip(frame.column.saturating_sub(1) as usize);
+    call.take_while(|&c| c != '(').collect::<String>().contains("assert")
 }
 
 #[derive(PartialEq)]

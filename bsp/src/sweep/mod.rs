@@ -172,7 +172,8 @@ impl Sweep {
                 let budget = patience.saturating_add(2 * census.busy_for);
                 let setting =
                     Setting::Strike { fault: point.fault, strike: census.strike(point), budget };
-                let is_the_tests = |caught: &_| census.blame.is_the_tests(caught, origin);
+                let is_the_tests =
+                    |caught: &_, trial: &_| census.blame.is_the_tests(caught, origin, trial);
                 Trial::new(setting, replay.is_none()).judge(test, is_the_tests)
             };
             // Sitting out a hang is slow, so one in a place that is known to hang is believed sooner.

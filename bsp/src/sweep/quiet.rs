@@ -37,11 +37,7 @@ impl Caught {
         self.site.as_ref().map(|site| format!("{}:{}", site.file, site.line))
     }
 
-    /// The standard library marks these two in no other way than by their text.
-    pub(super) fn is_assertion(&self) -> bool {
-        self.message().starts_with("assertion")
-    }
-
+    /// Only a hint depends on this, which the standard library marks in no other way.
     pub(super) fn is_unwrapped_error(&self) -> bool {
         self.message().contains("on an `Err` value")
     }

@@ -11,6 +11,7 @@ use c2xx_emu::{Cycle, Dsp, Plain, Policy, Problem};
 use c2xx_pac::Cycles;
 use c2xx_sim::internal::{CallSite, Failure, Swept};
 
+use super::blame::Blame;
 use super::cancel::Scope;
 use super::census::{Census, INCOMING, OUTAGE, RX, Strike};
 use super::quiet::{self, Caught};
@@ -156,6 +157,10 @@ impl Supervisor for Trial {
         let Setting::Strike { strike: Strike::Call(nth, failing), .. } = state.setting else {
             return None;
         };
+        // Behind an adapter all calls have one site, so the census saw only the first.
+        if number == nth {
+            state.census.blame.note_driver();
+        }
         // No driver can keep its times, or let go of a bus, with a pin that does not obey.
         if number == nth && call.on == Callee::Pin {
             state.allow(&[Problem::Timing]);
@@ -253,7 +258,11 @@ impl Trial {
         self.run(test).err().map(|caught| self.state().describe(&caught))
     }
 
-    pub(super) fn judge(&self, test: Test<'_>, is_the_tests: impl Fn(&Caught) -> bool) -> Ending {
+    pub(super) fn judge(
+        &self,
+        test: Test<'_>,
+        is_the_tests: impl Fn(&Caught, &Blame) -> bool,
+    ) -> Ending {
         let result = self.run(test);
         let state = self.state();
         let caught = match result {
@@ -268,7 +277,7 @@ impl Trial {
             Some(Problem::Hang) => Verdict::Hung,
             Some(_) if state.is_ending => Verdict::LeftBusUnusable,
             Some(_) => Verdict::Diagnosed,
-            None if is_the_tests(&caught) => Verdict::BrokeAssertion,
+            None if is_the_tests(&caught, &state.census.blame) => Verdict::BrokeAssertion,
             None => Verdict::Panicked,
         };
         let hint = match (verdict, &failure) {

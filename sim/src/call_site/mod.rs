@@ -50,6 +50,7 @@ pub struct StackFrame {
     /// Absolute.
     pub file: PathBuf,
     pub line: u32,
+    pub column: u32,
 }
 
 impl StackFrame {
@@ -63,11 +64,12 @@ impl StackFrame {
 fn users_frames(stack: &str) -> impl Iterator<Item = StackFrame> {
     let lines = stack.lines().map(str::trim_start);
     lines.clone().zip(lines.skip(1)).filter_map(|(function, place)| {
-        let (place, _column) = place.strip_prefix("at ")?.rsplit_once(':')?;
+        let (place, column) = place.strip_prefix("at ")?.rsplit_once(':')?;
         let (file, line) = place.rsplit_once(':').filter(|(file, _)| file.ends_with(".rs"))?;
         let file = path::absolute(file).ok().filter(|file| is_users(file))?;
         let function = function.split_once(": ").map_or(function, |(_number, name)| name);
-        Some(StackFrame { function: function.to_owned(), file, line: line.parse().ok()? })
+        let (line, column) = (line.parse().ok()?, column.parse().ok()?);
+        Some(StackFrame { function: function.to_owned(), file, line, column })
     })
 }
 
