@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use c2xx_pac::{Chip, Cycles, Model, Pin, RESET_PULSE, RESET_SEQUENCE, Register};
-use c2xx_sim::internal::{ChipId, Circuit, PartId, Source, TextKind, WeakSimulation};
+use c2xx_sim::internal::{ChipId, Circuit, Locking, PartId, Source, TextKind, WeakSimulation};
 use c2xx_sim::part::Part;
 use c2xx_sim::trace::Severity;
 use c2xx_sim::{Net, NetKind, PartHandleOf, WiringError};

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use c2xx_pac::{Chip, Hertz, Model};
-use c2xx_sim::internal::{Engine, TakesChips};
+use c2xx_sim::internal::{Engine, Locking, TakesChips};
 use c2xx_sim::{Cycle, WiringError};
 
 use crate::dsp::{Dsp, TypedDsp};

@@ -1,4 +1,5 @@
-//! Not part of the API. The tests of the first release use these, and still have to pass.
+//! Not part of the API. The tests of the first release use these, and still have to pass. They
+//! can go once `.ci/released` checks a later release.
 
 pub use c2xx_sim::internal::spelling;
 

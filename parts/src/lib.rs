@@ -23,7 +23,7 @@
 //!
 //! ```
 //! use c2xx_parts::sim::{NetKind, Simulation};
-//! use c2xx_parts::{Drive, Encoder, Hertz, millis};
+//! use c2xx_parts::{Encoder, prelude::*};
 //!
 //! let simulation = Simulation::new(Hertz::MHz(1));
 //! let [a, b] = ["A", "B"].map(|name| simulation.add_net(name, NetKind::Pin).unwrap());
@@ -37,6 +37,9 @@
 //! assert_eq!(knob.with(|knob, _| knob.position()), 3);
 //! // The first level, and a fall and a rise for each detent.
 //! assert_eq!(simulation.trace().changes("A")?.count(), 1 + 3 * 2);
+//!
+//! // A board does this when it is dropped: parts report what was left undone.
+//! simulation.finish();
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -60,11 +63,18 @@ pub use busy::Busy;
 #[doc(no_inline)]
 pub use c2xx_sim::part::{Alarm, Context, Lead, Part};
 #[doc(no_inline)]
-pub use c2xx_sim::{
-    Bits, Cycle, Cycles, Drive, Edge, Hertz, Level, Limit, Problem, Span, Watch, micros, millis,
-    nanos, secs,
-};
+pub use c2xx_sim::{Bits, Limit, Watch};
 pub use device::Device;
 pub use library::*;
 pub use memory::Memory;
 pub use pixels::Pixels;
+
+/// The units and the kinds of level that a model needs, for a crate that has no `c2xx_bsp::prelude`.
+pub mod prelude {
+    #[doc(no_inline)]
+    pub use c2xx_sim::{
+        Cycle, Cycles, Drive, Edge, Hertz, Level, Problem, Span, micros, millis, nanos, secs,
+    };
+    #[doc(no_inline)]
+    pub use embedded_hal::spi::{MODE_0, MODE_1, MODE_2, MODE_3};
+}

@@ -77,6 +77,12 @@ pub enum WiringError {
     },
     /// The simulation is full of these.
     TooMany(&'static str),
+    /// A part with addresses would be on no chip's bus.
+    #[non_exhaustive]
+    NoBus {
+        /// The part's name.
+        part: String,
+    },
 }
 
 impl WiringError {
@@ -128,6 +134,11 @@ impl fmt::Display for WiringError {
             Self::OnChipAddress { part, address } => write!(
                 f,
                 "{} would answer at I/O {address:04X}h, which is on chip; the nearest external port is FEFFh",
+                Plain(part)
+            ),
+            Self::NoBus { part } => write!(
+                f,
+                "{} answers at addresses, so attach it through the chip whose bus it is on",
                 Plain(part)
             ),
             Self::TooMany(things) => write!(f, "too many {things} for one simulation"),

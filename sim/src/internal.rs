@@ -13,7 +13,7 @@ pub use crate::ids::{ChipId, LeadId, PartId};
 pub use crate::lock::{Guard, Lock};
 pub use crate::part::ExternalBus;
 pub use crate::simulation::engine::{Engine, TakesChips};
-pub use crate::simulation::locking::WeakSimulation;
+pub use crate::simulation::locking::{Locking, WeakSimulation};
 pub use crate::time::Beat;
 pub use crate::trace::{Payload, Source, TextKind};
 pub use crate::waveform::{Motion, Pattern, Waveform};

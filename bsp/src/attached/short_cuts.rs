@@ -8,6 +8,7 @@ use c2xx_parts::one_wire::{OneWireTarget, Rom};
 use c2xx_parts::spi::SpiTarget;
 use c2xx_parts::uart::{Port, UartModel, UartTarget};
 use c2xx_parts::*;
+use c2xx_sim::{Hertz, Span};
 
 use super::Attached;
 

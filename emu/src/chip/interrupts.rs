@@ -5,7 +5,7 @@ use c2xx_pac::{Cycles, Field, Interrupt, Pin, Register, Variant};
 use c2xx_sim::{Cycle, Edge};
 
 use super::flags::StickyFlags;
-use crate::chip::Values;
+use crate::chip::SavedValues;
 
 /// From a pin's edge to its flag. The guide gives only the total of 8 with the entry (§5.6.9).
 pub(super) const PIN_LATENCY: Cycles = Cycles(4);
@@ -135,11 +135,11 @@ impl Interrupts {
             .chain(maskable.map(|(_, &interrupt)| interrupt))
     }
 
-    pub(super) fn save(&self, values: &mut Values) {
+    pub(super) fn save(&self, values: &mut SavedValues) {
         values.put_flag("nmi", self.nmi);
     }
 
-    pub(super) fn restore(&mut self, values: &Values, now: Cycle) {
+    pub(super) fn restore(&mut self, values: &SavedValues, now: Cycle) {
         let known = !(u16::MAX << self.variant.interrupts.len());
         self.flags.set(values.word(Register::Ifr.name()) & known, now.previous());
         let pins = icr::FINT2.mask() | icr::FINT3.mask();

@@ -22,7 +22,7 @@ use c2xx_sim::{Bits, Cycle, Drive, Edge, Watch, WiringError};
 pub(crate) use pinout::IO_PINS;
 pub use ssp::SspRequests;
 pub use straps::Straps;
-pub(crate) use values::Values;
+pub(crate) use values::SavedValues;
 
 use asp::Asp;
 use event::ChipEvent;

@@ -4,7 +4,7 @@ use c2xx_pac::Register;
 use c2xx_sim::internal::Circuit;
 
 use super::ChipState;
-use crate::chip::Values;
+use crate::chip::SavedValues;
 
 /// The registers that writing their value puts back as they were, in a safe order.
 const WRITTEN_BACK: [Register; 11] = [
@@ -22,7 +22,7 @@ const WRITTEN_BACK: [Register; 11] = [
 ];
 
 impl ChipState {
-    pub(crate) fn save(&mut self, values: &mut Values, circuit: &Circuit) {
+    pub(crate) fn save(&mut self, values: &mut SavedValues, circuit: &Circuit) {
         for &register in Register::ALL {
             // PMST stands for the straps on a chip that lacks it.
             if self.variant.has(register) || register == Register::Pmst {
@@ -38,7 +38,7 @@ impl ChipState {
     }
 
     /// The chip must be in reset.
-    pub(crate) fn restore(&mut self, values: &Values, circuit: &mut Circuit) {
+    pub(crate) fn restore(&mut self, values: &SavedValues, circuit: &mut Circuit) {
         let value = |register: Register| values.word(register.name());
         self.cancel_events(circuit);
         self.end_reset(circuit);

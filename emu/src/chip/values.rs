@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 /// Words by name. The names are part of the file format.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Values(pub(crate) BTreeMap<String, Vec<u16>>);
+pub(crate) struct SavedValues(pub(crate) BTreeMap<String, Vec<u16>>);
 
-impl Values {
+impl SavedValues {
     pub(crate) fn put(&mut self, name: &str, words: impl IntoIterator<Item = u16>) {
         self.0.insert(name.to_owned(), words.into_iter().collect());
     }

@@ -2,7 +2,7 @@
 
 use c2xx_isa::Instruction;
 use c2xx_pac::Pin;
-use c2xx_sim::internal::ChipId;
+use c2xx_sim::internal::{ChipId, Locking};
 use c2xx_sim::{Cycle, Diagnostic};
 
 use super::{Profile, Registers, Stop, Until, Watchpoint};
@@ -59,11 +59,11 @@ impl Cpu {
             if let Some(failure) = emulator.world.circuit.diagnostics.fatal.take() {
                 break Err(failure);
             }
-            let next = Course::of(&mut emulator, self.dsp.id, until.time);
+            let next = NextRun::of(&mut emulator, self.dsp.id, until.time);
             let Emulator { world, processors, .. } = &mut *emulator;
             match next {
-                Course::RunTo(limit) => processors.step_unless_stuck(world, limit),
-                Course::End(stop) => break Ok(stop),
+                NextRun::RunTo(limit) => processors.step_unless_stuck(world, limit),
+                NextRun::End(stop) => break Ok(stop),
             };
             if world.circuit.diagnostics.fatal.is_none() && emulator.needs_attention() {
                 // Another chip has a Rust handler to run, which may itself hang.
@@ -223,12 +223,12 @@ impl Cpu {
 }
 
 /// How a run goes on.
-enum Course {
+enum NextRun {
     RunTo(Cycle),
     End(Stop),
 }
 
-impl Course {
+impl NextRun {
     /// For a run of the CPU of `chip` that is to last until `end`.
     #[inline]
     fn of(emulator: &mut Emulator, chip: ChipId, end: Option<Cycle>) -> Self {

@@ -2,9 +2,10 @@
 
 use super::Cpu;
 use super::{Snapshot, SnapshotError};
-use crate::chip::Values;
+use crate::chip::SavedValues;
 use crate::processor::Phase;
 use c2xx_sim::Cycle;
+use c2xx_sim::internal::Locking;
 
 /// Snapshots.
 impl Cpu {
@@ -31,8 +32,8 @@ impl Cpu {
         emulator.fail_if_due();
     }
 
-    fn values(&self) -> Values {
-        let mut values = Values::default();
+    fn values(&self) -> SavedValues {
+        let mut values = SavedValues::default();
         self.with(|processor, world| {
             let (node, circuit) = world.chip(self.dsp.id);
             processor.save(&mut values);

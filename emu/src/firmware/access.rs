@@ -6,7 +6,7 @@ use c2xx_sim::part::BusCycle;
 use c2xx_sim::{Cycle, Problem};
 
 use super::master::BusMaster;
-use crate::memory_map::{Place, Target, WaitStates};
+use crate::memory_map::{Place, Responder, WaitStates};
 use crate::node::{Node, Reading, Route};
 
 /// A load or a store in data space.
@@ -20,7 +20,7 @@ pub(super) struct PlannedRead {
     wanted: u16,
     /// Without wait states.
     cost: Cycles,
-    prompt_register: Option<Register>,
+    register_without_wait: Option<Register>,
 }
 
 impl PlannedRead {
@@ -30,7 +30,7 @@ impl PlannedRead {
 }
 
 /// What repeating a read would bring.
-pub(super) struct Outlook {
+pub(super) struct Forecast {
     /// The time of each.
     pub(super) each: Cycles,
     /// The first cycle in which one could differ from the last: in what it gives, in what it does
@@ -40,7 +40,7 @@ pub(super) struct Outlook {
 
 /// The register at `address`, if there is one and nothing can hold up an access to it.
 #[inline]
-fn prompt_register(node: &Node, address: Address) -> Option<Register> {
+fn register_without_wait(node: &Node, address: Address) -> Option<Register> {
     match address {
         Address::Io(_) if node.chip.variant.registers_need_ready => None,
         _ => node.chip.variant.register_at(address),
@@ -57,13 +57,18 @@ impl BusMaster<'_> {
     pub(super) fn plan_read(&self, address: Address, wanted: u16) -> PlannedRead {
         let node = self.node();
         let cost = access_cost(node, address, IN_TIME);
-        PlannedRead { address, wanted, cost, prompt_register: prompt_register(node, address) }
+        PlannedRead {
+            address,
+            wanted,
+            cost,
+            register_without_wait: register_without_wait(node, address),
+        }
     }
 
     /// The word is read in the instruction's last cycle.
     #[inline(always)]
     pub(super) fn read(&mut self, read: &PlannedRead) -> Reading {
-        let Some(register) = read.prompt_register else {
+        let Some(register) = read.register_without_wait else {
             return self.reborrow().read_routed(*read);
         };
         self.pass(read.cost);
@@ -89,7 +94,7 @@ impl BusMaster<'_> {
     pub(super) fn write(&mut self, address: Address, value: u16) {
         let (node, chip) = (self.node(), self.chip);
         let cost = access_cost(node, address, OUT_TIME);
-        if let Some(register) = prompt_register(node, address) {
+        if let Some(register) = register_without_wait(node, address) {
             self.pass(cost);
             let (node, circuit) = self.split();
             if !node.is_cut_off() {
@@ -119,7 +124,7 @@ impl BusMaster<'_> {
             self.run_external_cycle(&route, place, cycles);
         } else {
             self.pass(cycles);
-            if let Target::Register(_) = target {
+            if let Responder::Register(_) = target {
                 self.wait_for_ready();
             }
         }
@@ -170,8 +175,8 @@ impl BusMaster<'_> {
     }
 
     #[inline]
-    pub(super) fn outlook(&mut self, read: &PlannedRead) -> Outlook {
-        let (wait_states, silent_change) = match read.prompt_register {
+    pub(super) fn forecast(&mut self, read: &PlannedRead) -> Forecast {
+        let (wait_states, silent_change) = match read.register_without_wait {
             Some(register) => {
                 let (chip, circuit) = (&self.node().chip, &self.emulator.world.circuit);
                 (Cycles::ZERO, chip.next_silent_change(register, read.wanted, circuit))
@@ -179,7 +184,7 @@ impl BusMaster<'_> {
             None => self.reborrow().routed_outlook(read.cycle()),
         };
         let change = silent_change.min(self.emulator.soonest());
-        Outlook { each: read.cost + wait_states, change }
+        Forecast { each: read.cost + wait_states, change }
     }
 
     /// The wait states of `cycle`, and when it could differ without an event to say so.
@@ -187,11 +192,11 @@ impl BusMaster<'_> {
         let (node, world) = (self.node(), &self.emulator.world);
         let ((target, place), circuit) = (node.locate(cycle), &world.circuit);
         let silent_change = match target {
-            Target::Register(register) => {
+            Responder::Register(register) => {
                 node.chip.next_silent_change(register, cycle.wanted, circuit)
             }
-            Target::Ram(_) | Target::Rom(_) => Cycle::NEVER,
-            Target::Part(part, space) if node.external.is_passive(cycle.seen_in(space)) => {
+            Responder::Ram(_) | Responder::Rom(_) => Cycle::NEVER,
+            Responder::Part(part, space) if node.external.is_passive(cycle.seen_in(space)) => {
                 world.parts.next_edge(part, circuit)
             }
             _ => circuit.now.next(),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::task::{Wake, Waker};
 
 use c2xx_pac::{Address, Bus, Chip, Condition, Cycles, Hertz, Interrupt};
+use c2xx_sim::internal::Locking;
 
 use super::Variable;
 use super::reset::forget_if_reset;

@@ -1,7 +1,7 @@
 //! Interrupt handlers as closures, under the chip's own rules of masking and priority.
 
 use c2xx_pac::{Cycles, Interrupt};
-use c2xx_sim::internal::{ChipId, Payload};
+use c2xx_sim::internal::{ChipId, Locking, Payload};
 use c2xx_sim::{Cycle, Problem};
 
 use super::master::BusMaster;

@@ -2,10 +2,10 @@
 //! that users' crates do not compile the emulator's insides again.
 
 use c2xx_pac::{Address, Condition, Cycles, Pin};
-use c2xx_sim::internal::Payload;
+use c2xx_sim::internal::{Locking, Payload};
 use c2xx_sim::{Cycle, Drive};
 
-use super::access::Outlook;
+use super::access::Forecast;
 use super::handlers::boundary;
 use super::master::BusMaster;
 use super::waiting::{Wait, Waited, WakeOn};
@@ -193,7 +193,7 @@ impl BusMaster<'_> {
         }
         let (each, change, chip) = (self.cost(BIO_TEST), self.next_bio_change(), self.chip);
         let record = |count| Payload::Bio { chip, low, count };
-        let count = self.skip_polls(Outlook { each, change }, at_most, record);
+        let count = self.skip_polls(Forecast { each, change }, at_most, record);
         let stuck = self.emulator.world.budget.note_polls(count) && change == Cycle::NEVER;
         self.check_polling(&"BIO to change", stuck);
         count

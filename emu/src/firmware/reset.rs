@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use c2xx_sim::internal::ChipId;
+use c2xx_sim::internal::{ChipId, Locking};
 use c2xx_sim::{Cycle, Problem};
 
 use crate::dsp::Dsp;

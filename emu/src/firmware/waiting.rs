@@ -4,9 +4,9 @@ use std::fmt;
 
 use c2xx_pac::{Address, Condition, Cycles, Variant};
 use c2xx_sim::Cycle;
-use c2xx_sim::internal::{Budget, Payload};
+use c2xx_sim::internal::{Budget, Locking, Payload};
 
-use super::access::{Outlook, PlannedRead};
+use super::access::{Forecast, PlannedRead};
 use super::handlers::{boundary, idle_along};
 use super::master::BusMaster;
 use crate::chip::ChipState;
@@ -99,10 +99,10 @@ impl BusMaster<'_> {
     }
 
     fn look_beyond_poll(&mut self, read: PlannedRead, value: u16, stuck: bool) {
-        let outlook = self.outlook(&read);
-        let is_endless = outlook.change == Cycle::NEVER;
+        let forecast = self.forecast(&read);
+        let is_endless = forecast.change == Cycle::NEVER;
         if self.node().program.skips_polls && !is_endless && !self.emulator.needs_attention() {
-            self.skip_reads(&read, value, outlook, u64::MAX);
+            self.skip_reads(&read, value, forecast, u64::MAX);
         }
         self.check_polling(&self.awaited(read.address, None), stuck && is_endless);
     }
@@ -122,18 +122,18 @@ impl BusMaster<'_> {
         &mut self,
         read: &PlannedRead,
         value: u16,
-        outlook: Outlook,
+        forecast: Forecast,
         at_most: u64,
     ) -> u64 {
         let (chip, address) = (self.chip, read.address);
-        self.skip_polls(outlook, at_most, |count| Payload::Read { chip, address, value, count })
+        self.skip_polls(forecast, at_most, |count| Payload::Read { chip, address, value, count })
     }
 
     /// The same for any poll, of which `record` gives the trace.
     #[inline(always)]
     pub(super) fn skip_polls(
         &mut self,
-        Outlook { each, change }: Outlook,
+        Forecast { each, change }: Forecast,
         at_most: u64,
         record: impl FnOnce(u64) -> Payload,
     ) -> u64 {
@@ -164,11 +164,11 @@ impl BusMaster<'_> {
             {
                 return waited;
             }
-            let outlook = self.outlook(&read);
-            if outlook.change == Cycle::NEVER {
+            let forecast = self.forecast(&read);
+            if forecast.change == Cycle::NEVER {
                 self.reborrow().wait_in_vain(read, reading.traced, wait);
             } else {
-                wait.spend(self.skip_reads(&read, reading.traced, outlook, wait.reads));
+                wait.spend(self.skip_reads(&read, reading.traced, forecast, wait.reads));
             }
         }
         Waited::GaveUp
@@ -193,8 +193,8 @@ impl BusMaster<'_> {
         if wait.reads == Wait::ENDLESS {
             return self.report_endless(format_args!("firmware waits for {awaited}"));
         }
-        let outlook = self.outlook(&read);
-        let skipped = self.skip_reads(&read, value, outlook, wait.reads);
+        let forecast = self.forecast(&read);
+        let skipped = self.skip_reads(&read, value, forecast, wait.reads);
         wait.spend(skipped);
         if self.emulator.world.budget.note_polls(skipped + 1) {
             self.check_polling(&awaited, true);

@@ -4,11 +4,12 @@ use std::fmt;
 
 use c2xx_pac::Space;
 use c2xx_sim::Cycle;
+use c2xx_sim::internal::Locking;
 use c2xx_sim::part::BusCycle;
 
 use super::{Region, Straps};
 use crate::dsp::Dsp;
-use crate::memory_map::Target;
+use crate::memory_map::Responder;
 use crate::node::Route;
 
 /// Nothing at an address can take a word.
@@ -62,14 +63,15 @@ impl Dsp {
     /// is nothing, and where a part answers: only a real read could ask that.
     pub fn peek_memory(&self, space: Space, address: u16) -> Option<u16> {
         self.with_node(|node, circuit| match node.locate(BusCycle::read(space, address)).0 {
-            Target::Register(register) => Some(node.chip.peek(register, circuit)),
-            Target::Ram(cell) | Target::Rom(cell) | Target::Mirror(cell) => {
+            Responder::Register(register) => Some(node.chip.peek(register, circuit)),
+            Responder::Ram(cell) | Responder::Rom(cell) | Responder::Mirror(cell) => {
                 Some(node.memory.get(cell))
             }
-            Target::Loader(word) => Some(word),
-            Target::Reserved | Target::FlashControl | Target::Part(..) | Target::Unmapped(_) => {
-                None
-            }
+            Responder::Loader(word) => Some(word),
+            Responder::Reserved
+            | Responder::FlashControl
+            | Responder::Part(..)
+            | Responder::Unmapped(_) => None,
         })
     }
 
@@ -90,7 +92,7 @@ impl Dsp {
         world.start();
         let node = world.chip(self.id).0;
         match node.locate(cycle).0 {
-            Target::Rom(cell) | Target::Mirror(cell) => node.memory.set(cell, word),
+            Responder::Rom(cell) | Responder::Mirror(cell) => node.memory.set(cell, word),
             target if takes_words(target) => {
                 Route { chip: self.id, target, cycle }.write(world, word);
                 world.settle();
@@ -101,6 +103,9 @@ impl Dsp {
     }
 }
 
-fn takes_words(target: Target) -> bool {
-    matches!(target, Target::Ram(_) | Target::Rom(_) | Target::Register(_) | Target::Part(..))
+fn takes_words(target: Responder) -> bool {
+    matches!(
+        target,
+        Responder::Ram(_) | Responder::Rom(_) | Responder::Register(_) | Responder::Part(..)
+    )
 }

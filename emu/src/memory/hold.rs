@@ -2,7 +2,7 @@
 
 use c2xx_pac::{Cycles, Pin, Space};
 use c2xx_sim::Problem;
-use c2xx_sim::internal::Source;
+use c2xx_sim::internal::{Locking, Source};
 use c2xx_sim::part::BusCycle;
 
 use crate::dsp::Dsp;

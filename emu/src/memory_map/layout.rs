@@ -4,7 +4,7 @@ use c2xx_pac::fields::pmst;
 use c2xx_pac::{Address, Model, Register, Space};
 
 use super::cells::{Bank, CellIndex};
-use super::{Place, Target, boot};
+use super::{Place, Responder, boot};
 use crate::chip::ChipState;
 
 /// From here up, program space is block B0 while CNF is set.
@@ -30,7 +30,7 @@ pub(crate) struct Layout {
 
 /// An address as the chip decodes it.
 pub(crate) enum Decoded {
-    Inside(Target, Place),
+    Inside(Responder, Place),
     Outside(Space, Place),
 }
 
@@ -58,7 +58,7 @@ impl Layout {
             Space::Io if address < Address::FIRST_ON_CHIP_PORT => {
                 Decoded::Outside(space, Place::Port)
             }
-            Space::Global | Space::Io => fixed(Target::Reserved),
+            Space::Global | Space::Io => fixed(Responder::Reserved),
         }
     }
 
@@ -67,18 +67,18 @@ impl Layout {
             && !is_write
             && let Some(word) = boot::loader_word(address)
         {
-            return fixed(Target::Loader(word));
+            return fixed(Responder::Loader(word));
         }
         let (rom, saram) = (!pmst::MPMC.is_set(self.pmst), pmst::PON.is_set(self.pmst));
         match (self.model, address) {
             (_, B0_IN_PROGRAM..) if self.cnf => daram(B0 | address & 0xFF),
             (Model::C204 | Model::C209, ..0x1000) if rom => {
-                fixed(Target::Rom(Bank::Rom.cell(address)))
+                fixed(Responder::Rom(Bank::Rom.cell(address)))
             }
             (Model::F206, ..0x8000) if rom => {
                 match self.shows_flash[usize::from(address / FLASH_BLOCK)] {
-                    true => fixed(Target::Rom(Bank::Rom.cell(address))),
-                    false => fixed(Target::FlashControl),
+                    true => fixed(Responder::Rom(Bank::Rom.cell(address))),
+                    false => fixed(Responder::FlashControl),
                 }
             }
             (Model::F206, 0x8000..0x9000) | (Model::C209, 0x1000..0x2000) if saram => {
@@ -96,9 +96,9 @@ impl Layout {
             (_, 0x0200..0x0300) if !self.cnf => daram(address),
             (_, 0x0100..0x0200) if !self.cnf => mirror(Bank::Daram.cell(address + 0x100)),
             (_, 0x0400..0x0500) => mirror(Bank::Daram.cell(address - 0x100)),
-            (_, ..0x0800) => fixed(Target::Reserved),
+            (_, ..0x0800) => fixed(Responder::Reserved),
             (Model::F206, ..0x1800) if saram => saram_at(address - 0x0800),
-            (Model::C209, ..0x1000) if saram => fixed(Target::Reserved),
+            (Model::C209, ..0x1000) if saram => fixed(Responder::Reserved),
             (Model::C209, ..0x2000) if saram => saram_at(address - 0x1000),
             _ if self.is_global(address) => Decoded::Outside(Space::Global, Place::Data),
             _ => Decoded::Outside(Space::Data, Place::Data),
@@ -111,19 +111,19 @@ impl Layout {
     }
 }
 
-fn fixed(target: Target) -> Decoded {
+fn fixed(target: Responder) -> Decoded {
     Decoded::Inside(target, Place::Fixed)
 }
 
 fn mirror(cell: CellIndex) -> Decoded {
-    fixed(Target::Mirror(cell))
+    fixed(Responder::Mirror(cell))
 }
 
 fn daram(address: u16) -> Decoded {
-    Decoded::Inside(Target::Ram(Bank::Daram.cell(address)), Place::Daram)
+    Decoded::Inside(Responder::Ram(Bank::Daram.cell(address)), Place::Daram)
 }
 
 fn saram_at(offset: u16) -> Decoded {
     let place = if offset < SARAM_BLOCK { Place::SaramLow } else { Place::SaramHigh };
-    Decoded::Inside(Target::Ram(Bank::Saram.cell(offset)), place)
+    Decoded::Inside(Responder::Ram(Bank::Saram.cell(offset)), place)
 }

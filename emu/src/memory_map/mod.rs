@@ -26,7 +26,7 @@ pub(crate) type Rows = BTreeMap<(Bank, u16), [u16; ROW_WORDS]>;
 
 /// What answers at an address.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Target {
+pub(crate) enum Responder {
     Register(Register),
     Ram(CellIndex),
     Rom(CellIndex),
@@ -42,7 +42,7 @@ pub(crate) enum Target {
     Unmapped(Space),
 }
 
-impl Target {
+impl Responder {
     /// What is wrong with making `cycle` here, if anything is.
     #[inline]
     pub(crate) fn problem(self, cycle: BusCycle) -> Option<Problem> {
@@ -56,7 +56,7 @@ impl Target {
     }
 }
 
-pub(crate) struct Memory {
+pub(crate) struct ChipMemory {
     pub(crate) regions: Cow<'static, [Region]>,
     /// Made on first use: most tests of drivers never touch memory.
     cells: Option<Box<Cells>>,
@@ -66,7 +66,7 @@ pub(crate) struct Memory {
     pub(crate) is_disturbed: bool,
 }
 
-impl Memory {
+impl ChipMemory {
     pub(crate) fn new() -> Self {
         let regions = Cow::Borrowed(Region::RAM_EVERYWHERE);
         Self { regions, cells: None, code: None, is_disturbed: false }

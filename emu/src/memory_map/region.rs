@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use c2xx_pac::Space;
 
-use super::Target;
+use super::Responder;
 use super::cells::Bank;
 
 /// A stretch of plain external memory. Anything that does more than hold words is a
@@ -44,7 +44,7 @@ impl Region {
     }
 
     #[inline]
-    pub(crate) fn decode(&self, space: Space, address: u16) -> Option<Target> {
+    pub(crate) fn decode(&self, space: Space, address: u16) -> Option<Responder> {
         if space != self.space || !self.addresses.contains(&address) {
             return None;
         }
@@ -55,6 +55,6 @@ impl Region {
             Space::Io => Bank::Io,
         };
         let cell = bank.cell(self.home.1.wrapping_add(address - self.addresses.start()));
-        Some(if self.writable { Target::Ram(cell) } else { Target::Rom(cell) })
+        Some(if self.writable { Responder::Ram(cell) } else { Responder::Rom(cell) })
     }
 }

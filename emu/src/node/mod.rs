@@ -14,7 +14,7 @@ pub(crate) use route::{Reading, Route};
 pub(crate) use statics::Handler;
 
 use crate::chip::ChipState;
-use crate::memory_map::{Decoded, Layout, Memory, Place, Target};
+use crate::memory_map::{ChipMemory, Decoded, Layout, Place, Responder};
 use program::HostProgram;
 
 pub(crate) type World = c2xx_sim::internal::World<Node>;
@@ -23,7 +23,7 @@ pub(crate) type World = c2xx_sim::internal::World<Node>;
 pub struct Node {
     pub(crate) chip: ChipState,
     pub(crate) external: ExternalBus,
-    pub(crate) memory: Memory,
+    pub(crate) memory: ChipMemory,
     pub(crate) program: HostProgram,
     /// Interrupts go to the CPU, and not to Rust handlers.
     pub(crate) runs_machine_code: bool,
@@ -56,7 +56,7 @@ impl Node {
         Ok(Self {
             external: ExternalBus::new(chip.id),
             chip,
-            memory: Memory::new(),
+            memory: ChipMemory::new(),
             program: HostProgram::default(),
             runs_machine_code: false,
         })
@@ -87,9 +87,9 @@ impl Node {
 impl Node {
     /// Decodes an address that software gives.
     #[inline(always)]
-    pub(crate) fn locate(&self, cycle: BusCycle) -> (Target, Place) {
+    pub(crate) fn locate(&self, cycle: BusCycle) -> (Responder, Place) {
         match self.register(cycle) {
-            Some(register) => (Target::Register(register), Place::Fixed),
+            Some(register) => (Responder::Register(register), Place::Fixed),
             // No setting moves the board's ports, and drivers reach their pins through them.
             None if cycle.space == Space::Io && cycle.address < Address::FIRST_ON_CHIP_PORT => {
                 (self.locate_outside(cycle), Place::Port)
@@ -104,7 +104,7 @@ impl Node {
     }
 
     /// As [`locate`](Self::locate), for an address that is no register.
-    pub(crate) fn locate_in(&self, layout: &Layout, cycle: BusCycle) -> (Target, Place) {
+    pub(crate) fn locate_in(&self, layout: &Layout, cycle: BusCycle) -> (Responder, Place) {
         match layout.decode(cycle.space, cycle.address, cycle.is_write) {
             Decoded::Inside(target, place) => (target, place),
             Decoded::Outside(space, place) => (self.locate_outside(cycle.seen_in(space)), place),
@@ -113,12 +113,12 @@ impl Node {
 
     /// Decodes an address on the external bus.
     #[inline]
-    pub(crate) fn locate_outside(&self, cycle: BusCycle) -> Target {
+    pub(crate) fn locate_outside(&self, cycle: BusCycle) -> Responder {
         match self.external.decode(cycle) {
-            Some(part) => Target::Part(part, cycle.space),
+            Some(part) => Responder::Part(part, cycle.space),
             None => (self.memory.regions.iter().rev())
                 .find_map(|region| region.decode(cycle.space, cycle.address))
-                .unwrap_or(Target::Unmapped(cycle.space)),
+                .unwrap_or(Responder::Unmapped(cycle.space)),
         }
     }
 }

@@ -7,7 +7,7 @@ use c2xx_sim::part::BusCycle;
 
 use super::World;
 use crate::chip::ChipState;
-use crate::memory_map::Target;
+use crate::memory_map::Responder;
 
 /// A finished read.
 #[derive(Debug, Clone, Copy, Default)]
@@ -38,7 +38,7 @@ impl ChipState {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Route {
     pub(crate) chip: ChipId,
-    pub(crate) target: Target,
+    pub(crate) target: Responder,
     pub(crate) cycle: BusCycle,
 }
 
@@ -46,7 +46,7 @@ impl Route {
     /// The access begins.
     #[inline]
     pub(crate) fn select(&self, world: &mut World) {
-        if let Target::Part(id, space) = self.target {
+        if let Responder::Part(id, space) = self.target {
             world.wake_part(id, |part, cx| part.on_select(cx, self.cycle.seen_in(space)));
             world.settle();
         }
@@ -56,14 +56,16 @@ impl Route {
     pub(crate) fn read(&self, world: &mut World) -> u16 {
         let (node, circuit) = world.chip(self.chip);
         match self.target {
-            Target::Register(register) => node.chip.read(register, self.cycle.wanted, circuit),
-            Target::Ram(cell) | Target::Rom(cell) | Target::Mirror(cell) => node.memory.get(cell),
-            Target::Loader(word) => word,
-            Target::Reserved | Target::FlashControl => 0,
-            Target::Part(id, space) => {
+            Responder::Register(register) => node.chip.read(register, self.cycle.wanted, circuit),
+            Responder::Ram(cell) | Responder::Rom(cell) | Responder::Mirror(cell) => {
+                node.memory.get(cell)
+            }
+            Responder::Loader(word) => word,
+            Responder::Reserved | Responder::FlashControl => 0,
+            Responder::Part(id, space) => {
                 world.wake_part(id, |part, cx| part.on_read(cx, self.cycle.seen_in(space)))
             }
-            Target::Unmapped(_) => u16::MAX,
+            Responder::Unmapped(_) => u16::MAX,
         }
     }
 
@@ -71,11 +73,11 @@ impl Route {
     pub(crate) fn write(&self, world: &mut World, value: u16) {
         let (node, circuit) = world.chip(self.chip);
         match self.target {
-            Target::Register(register) if !node.chip.is_in_reset() => {
+            Responder::Register(register) if !node.chip.is_in_reset() => {
                 node.chip.write(register, value, circuit)
             }
-            Target::Ram(cell) | Target::Mirror(cell) => node.memory.set(cell, value),
-            Target::Part(id, space) => {
+            Responder::Ram(cell) | Responder::Mirror(cell) => node.memory.set(cell, value),
+            Responder::Part(id, space) => {
                 world.wake_part(id, |part, cx| part.on_write(cx, self.cycle.seen_in(space), value))
             }
             _ => {}
@@ -87,7 +89,7 @@ impl Route {
         let Some(address) = self.cycle.operand() else {
             return Reading { value: self.read(world), ..Reading::default() };
         };
-        if let Target::Register(register) = self.target {
+        if let Responder::Register(register) = self.target {
             let (node, circuit) = world.chip(self.chip);
             return node.chip.traced_read((address, register), self.cycle.wanted, circuit);
         }
@@ -122,11 +124,11 @@ impl Route {
         let by = pc.map_or_else(String::new, |pc| format!(" by the instruction at {pc:04X}h"));
         let but = |why: &str| format!("{space} {address:04X}h is {done}{by}, but {why}");
         let message = match self.target {
-            Target::Unmapped(space) => {
+            Responder::Unmapped(space) => {
                 format!("nothing on the board answers a {access} of {space} {address:04X}h{by}")
             }
-            Target::Rom(_) => but("it is read-only"),
-            Target::FlashControl => but("the control registers of the flash are not modelled"),
+            Responder::Rom(_) => but("it is read-only"),
+            Responder::FlashControl => but("the control registers of the flash are not modelled"),
             _ => but(&format!("it is reserved on the {}", node.chip.variant.model)),
         };
         circuit.report(node.chip.source, problem, format_args!("{message}"));

@@ -8,7 +8,7 @@ use c2xx_sim::Problem;
 use c2xx_sim::part::BusCycle;
 
 use super::{Phase, Processor};
-use crate::memory_map::Target;
+use crate::memory_map::Responder;
 use crate::node::{Node, Route, World};
 
 /// How many instructions the report of an illegal opcode shows.
@@ -18,8 +18,8 @@ impl Node {
     /// The instruction in memory at `address`, if there is one.
     pub(crate) fn instruction_at(&self, address: u16) -> Option<Instruction> {
         let word = |address| match self.locate(BusCycle::read(Space::Program, address)).0 {
-            Target::Ram(cell) | Target::Rom(cell) => Some(self.memory.get(cell)),
-            Target::Loader(word) => Some(word),
+            Responder::Ram(cell) | Responder::Rom(cell) => Some(self.memory.get(cell)),
+            Responder::Loader(word) => Some(word),
             _ => None,
         };
         Instruction::decode(word(address)?, word(address.wrapping_add(1)).unwrap_or(0))

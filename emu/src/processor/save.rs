@@ -2,10 +2,10 @@
 
 use super::core::Core;
 use super::{Phase, Processor};
-use crate::chip::Values;
+use crate::chip::SavedValues;
 
 impl Processor {
-    pub(crate) fn save(&self, values: &mut Values) {
+    pub(crate) fn save(&self, values: &mut SavedValues) {
         let (core, registers) = (&self.core, &self.core.registers);
         let halves = |word: u32| [(word >> 16) as u16, word as u16];
         values.put("ACC", halves(registers.acc));
@@ -23,7 +23,7 @@ impl Processor {
         values.put_flag("cpu.idle", self.phase == Phase::Idle);
     }
 
-    pub(crate) fn restore(&mut self, values: &Values, instructions: u64) {
+    pub(crate) fn restore(&mut self, values: &SavedValues, instructions: u64) {
         let mut core = Core::counting_from(instructions);
         let registers = &mut core.registers;
         let whole = |[high, low]: [u16; 2]| u32::from(high) << 16 | u32::from(low);

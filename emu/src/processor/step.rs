@@ -10,7 +10,7 @@ use super::datapath::{AccessKind, Attempt, Datapath, Deferred, Effect};
 use super::execute::execute;
 use super::timing::Work;
 use super::{Horizon, Phase, Processor};
-use crate::memory_map::{CellIndex, PAGE_WORDS, Place, Target};
+use crate::memory_map::{CellIndex, PAGE_WORDS, Place, Responder};
 use crate::node::{Node, Route, World};
 
 pub(super) struct Step<'a> {
@@ -111,7 +111,7 @@ impl<'a> Step<'a> {
     fn fetch_word(&mut self, address: u16) -> (u16, bool) {
         let known = self.short_route(AccessKind::ReadProgram, address);
         let (route, _) = known.unwrap_or_else(|| self.find_route(AccessKind::ReadProgram, address));
-        let (Target::Ram(cell) | Target::Rom(cell)) = route.target else {
+        let (Responder::Ram(cell) | Responder::Rom(cell)) = route.target else {
             self.select(route);
             return (self.read_unwatched(route), false);
         };
@@ -157,7 +157,7 @@ impl<'a> Step<'a> {
     }
 
     #[inline]
-    fn route(&self, target: Target, cycle: BusCycle) -> Route {
+    fn route(&self, target: Responder, cycle: BusCycle) -> Route {
         Route { chip: self.processor.chip, target, cycle }
     }
 
@@ -165,7 +165,7 @@ impl<'a> Step<'a> {
     #[inline]
     fn short_route(&self, access: AccessKind, address: u16) -> Option<(Route, Place)> {
         let (cell, place) = self.processor.shortcuts.locate(access, address)?;
-        Some((self.route(Target::Ram(cell), access.at(address)), place))
+        Some((self.route(Responder::Ram(cell), access.at(address)), place))
     }
 
     /// The route to any word but a register. It leaves a shortcut behind if it can.
@@ -199,7 +199,7 @@ impl<'a> Step<'a> {
     }
 
     fn select(&mut self, route: Route) {
-        let Target::Part(..) = route.target else { return };
+        let Responder::Part(..) = route.target else { return };
         route.select(self.world);
         self.is_seen = true;
         let (node, circuit) = self.world.chip(self.processor.chip);
@@ -209,19 +209,19 @@ impl<'a> Step<'a> {
     }
 
     fn read_unwatched(&mut self, route: Route) -> u16 {
-        if let Target::Ram(cell) | Target::Rom(cell) = route.target {
+        if let Responder::Ram(cell) | Responder::Rom(cell) = route.target {
             return self.node().memory.get(cell);
         }
-        self.is_seen |= matches!(route.target, Target::Part(..));
+        self.is_seen |= matches!(route.target, Responder::Part(..));
         self.processor.warn_once(self.world, route);
         route.traced_read(self.world).value
     }
 }
 
-fn plain_cell(target: Target, cycle: BusCycle) -> Option<CellIndex> {
+fn plain_cell(target: Responder, cycle: BusCycle) -> Option<CellIndex> {
     match target {
-        Target::Ram(cell) => Some(cell),
-        Target::Rom(cell) if !cycle.is_write => Some(cell),
+        Responder::Ram(cell) => Some(cell),
+        Responder::Rom(cell) if !cycle.is_write => Some(cell),
         _ => None,
     }
 }
@@ -245,7 +245,7 @@ impl Datapath for Step<'_> {
         let (node, cycle) = (&self.world.chips[self.processor.chip.index()], access.at(address));
         if let Some(register) = node.register(cycle) {
             self.needs_bus |= node.chip.variant.registers_need_ready && cycle.space == Space::Io;
-            return Ok((self.route(Target::Register(register), cycle), Place::Fixed));
+            return Ok((self.route(Responder::Register(register), cycle), Place::Fixed));
         }
         let (route, place) = self.find_route(access, address);
         self.needs_bus |= place.is_external();
@@ -288,16 +288,16 @@ impl Datapath for Step<'_> {
     fn write(&mut self, route: Route, word: u16) {
         let Route { target, cycle, .. } = route;
         self.processor.debugger.note_access(cycle, word, self.processor.core.registers.pc);
-        if let Target::Ram(cell) = target {
+        if let Responder::Ram(cell) = target {
             return self.node().memory.set(cell, word);
         }
         route.traced_write(self.world, word);
         self.processor.warn_once(self.world, route);
-        self.processor.greg_lags |= target == Target::Register(Register::Greg);
+        self.processor.greg_lags |= target == Responder::Register(Register::Greg);
         // These act through events, if at all, and firmware writes them for every sample.
         let is_quiet = matches!(
             target,
-            Target::Register(Register::Sdtr | Register::Adtr | Register::Ifr | Register::Imr)
+            Responder::Register(Register::Sdtr | Register::Adtr | Register::Ifr | Register::Imr)
         );
         self.is_seen |= !is_quiet;
     }

@@ -38,7 +38,7 @@
 //! assert!(board.trace().to_string().contains("20h write A5, 20h read A5 A5"));
 //! ```
 //!
-//! Two parts that answer one address are a [`Caution`](crate::Problem::Caution).
+//! Two parts that answer one address are a [`Caution`](c2xx_sim::Problem::Caution).
 //! Rise times, spike filters, high-speed mode and a second controller are not modelled.
 
 mod target;

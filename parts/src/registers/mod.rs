@@ -23,9 +23,9 @@
 //! seven bits of its address, and bit 7 is set for a read. On either bus the trace has a note for
 //! each transaction, such as `write 8F, read 33`.
 //!
-//! Writing a read-only register is a [`Protocol`](crate::Problem::Protocol) problem, and so is
+//! Writing a read-only register is a [`Protocol`](c2xx_sim::Problem::Protocol) problem, and so is
 //! writing or asking for one that does not exist. A read that runs on into a gap gets zeros and a
-//! [`Caution`](crate::Problem::Caution).
+//! [`Caution`](c2xx_sim::Problem::Caution).
 
 mod access;
 mod map;

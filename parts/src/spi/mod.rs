@@ -42,10 +42,10 @@
 //!
 //! | Problem | Cause |
 //! |---|---|
-//! | [`SpiMode`](crate::Problem::SpiMode) | SCK idles at the wrong level, or MOSI changes when it is sampled. The wrong phase shows only once MOSI changes. |
-//! | [`ChipSelect`](crate::Problem::ChipSelect) | CS rises within a word, or is still low when the test ends. |
-//! | [`Timing`](crate::Problem::Timing) | The mean SCK period of a transaction's first word, or a time of CS, is too short. |
-//! | [`Caution`](crate::Problem::Caution) | SCK runs while CS has been low since power-up, as the boards' latches are from reset. The device waits for CS to fall. |
+//! | [`SpiMode`](c2xx_sim::Problem::SpiMode) | SCK idles at the wrong level, or MOSI changes when it is sampled. The wrong phase shows only once MOSI changes. |
+//! | [`ChipSelect`](c2xx_sim::Problem::ChipSelect) | CS rises within a word, or is still low when the test ends. |
+//! | [`Timing`](c2xx_sim::Problem::Timing) | The mean SCK period of a transaction's first word, or a time of CS, is too short. |
+//! | [`Caution`](c2xx_sim::Problem::Caution) | SCK runs while CS has been low since power-up, as the boards' latches are from reset. The device waits for CS to fall. |
 //!
 //! Output delays, the set-up and hold of MOSI, and three-wire, dual and quad modes are not modelled.
 

@@ -53,6 +53,7 @@ impl Engine for PartsOnly {
     type Chip = NoChip;
 
     fn new(clock: Hertz) -> Self {
+        assert!(clock.raw() > 0, "a simulation cannot have a clock of 0 Hz; the slowest is 1 Hz");
         Self(World::new(clock))
     }
 

@@ -11,26 +11,39 @@ use crate::world::World;
 const REENTERED: &str =
     "the board is used from within one of its own parts; use the part's `Context`";
 
-#[doc(hidden)]
-impl<E: Engine> SimulationOf<E> {
-    #[inline(always)]
+/// A trait, because a hidden method of the simulation's own would shadow a user's of the same name.
+pub trait Locking<E: Engine> {
     #[track_caller]
-    pub fn lock(&self) -> Guard<'_, E> {
-        self.0.engine.lock(REENTERED)
-    }
+    fn lock(&self) -> Guard<'_, E>;
 
     /// Changes something from outside, in no time.
     #[track_caller]
-    pub fn act<R>(&self, action: impl FnOnce(&mut World<E::Chip>) -> R) -> R {
+    fn act<R>(&self, action: impl FnOnce(&mut World<E::Chip>) -> R) -> R;
+
+    /// The same for a change to the wiring, which leaves new chips in reset.
+    #[track_caller]
+    fn wire<R>(&self, action: impl FnOnce(&mut World<E::Chip>) -> R) -> R;
+
+    fn downgrade(&self) -> WeakSimulation<E>;
+
+    /// A number that no other simulation has while a weak handle to this one lives.
+    fn address(&self) -> usize;
+}
+
+impl<E: Engine> Locking<E> for SimulationOf<E> {
+    #[inline(always)]
+    fn lock(&self) -> Guard<'_, E> {
+        self.0.engine.lock(REENTERED)
+    }
+
+    fn act<R>(&self, action: impl FnOnce(&mut World<E::Chip>) -> R) -> R {
         self.wire(|world| {
             world.start();
             action(world)
         })
     }
 
-    /// The same for a change to the wiring, which leaves new chips in reset.
-    #[track_caller]
-    pub fn wire<R>(&self, action: impl FnOnce(&mut World<E::Chip>) -> R) -> R {
+    fn wire<R>(&self, action: impl FnOnce(&mut World<E::Chip>) -> R) -> R {
         let mut engine = self.lock();
         let world = engine.world();
         world.circuit.diagnostics.caller = Some(Location::caller());
@@ -40,13 +53,12 @@ impl<E: Engine> SimulationOf<E> {
         result
     }
 
-    pub fn downgrade(&self) -> WeakSimulation<E> {
+    fn downgrade(&self) -> WeakSimulation<E> {
         WeakSimulation(Arc::downgrade(&self.0))
     }
 
-    /// A number that no other simulation has while a weak handle to this one lives.
     #[inline]
-    pub fn address(&self) -> usize {
+    fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()
     }
 }

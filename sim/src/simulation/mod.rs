@@ -28,6 +28,7 @@ use crate::time::{Cycle, Span};
 use crate::trace::{Source, TextKind, Trace};
 use crate::world::World;
 use engine::{Engine, TakesChips};
+use locking::Locking;
 
 /// A simulation of nets and parts, with no chip. Its methods are those of [`SimulationOf`].
 pub type Simulation = SimulationOf<PartsOnly>;
@@ -83,6 +84,9 @@ impl<E: TakesChips> SimulationOf<E> {
 /// Building.
 impl<E: Engine> SimulationOf<E> {
     /// An empty board, whose time is counted in cycles of `clock`. Its chips run at that rate.
+    ///
+    /// # Panics
+    /// If `clock` is zero, in a simulation that takes no chips. In another, adding a chip is then an error.
     pub fn new(clock: Hertz) -> Self {
         Self(Arc::new(Inner { engine: Lock::new(E::new(clock)), clock }))
     }
@@ -104,7 +108,8 @@ impl<E: Engine> SimulationOf<E> {
     /// bus; for that, attach it through the chip.
     ///
     /// # Errors
-    /// The nets do not match its leads in number.
+    /// The nets do not match its leads in number, or it has [addresses](Part::mappings) and the simulation
+    /// has a chip.
     #[track_caller]
     pub fn attach<P: Part>(
         &self,
@@ -112,7 +117,12 @@ impl<E: Engine> SimulationOf<E> {
         nets: &[Net],
     ) -> Result<PartHandleOf<P, E>, WiringError> {
         let part = Box::new(part);
-        let id = self.wire(|world| world.parts.attach(&mut world.circuit, part, nets, None))?;
+        let id = self.wire(|world| {
+            if !world.chips.is_empty() && !part.mappings().is_empty() {
+                return Err(WiringError::NoBus { part: part.name().to_owned() });
+            }
+            world.parts.attach(&mut world.circuit, part, nets, None)
+        })?;
         Ok(PartHandleOf::new(self.clone(), id))
     }
 

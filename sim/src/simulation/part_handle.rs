@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 
 use super::SimulationOf;
 use super::engine::{Engine, PartsOnly};
+use super::locking::Locking;
 use crate::circuit::Wake;
 use crate::ids::{Lead, Net, PartId};
 use crate::part::{Context, Part};

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::SimulationOf;
 use super::engine::Engine;
-use crate::trace::{Format, Stream, Tap, Tapped, Trace};
+use super::locking::Locking;
+use crate::trace::{Format, Stream, StreamOrigin, Tap, Trace};
 
 /// Streaming.
 impl<E: Engine> SimulationOf<E> {
@@ -27,7 +28,7 @@ impl<E: Engine> SimulationOf<E> {
     }
 }
 
-impl<E: Engine> Tapped for SimulationOf<E> {
+impl<E: Engine> StreamOrigin for SimulationOf<E> {
     fn add_tap(&self, tap: Arc<dyn Tap>) {
         self.lock().world().circuit.trace.taps.push(tap);
     }

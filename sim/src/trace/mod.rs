@@ -52,7 +52,7 @@ pub use names::Source;
 pub use record::{Payload, TextKind};
 pub(crate) use recorder::Recorder;
 pub use stream::Stream;
-pub(crate) use stream::{Tap, Tapped};
+pub(crate) use stream::{StreamOrigin, Tap};
 pub use write::Format;
 
 use self::history::History;

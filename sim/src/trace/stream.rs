@@ -16,7 +16,9 @@ pub(crate) trait Tap: fmt::Debug + Send + Sync {
 }
 
 /// A run that a [`Stream`] listens to.
-pub(crate) trait Tapped: fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+pub(crate) trait StreamOrigin:
+    fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe
+{
     fn add_tap(&self, tap: Arc<dyn Tap>);
 
     /// Also returns the events that are still in memory.
@@ -46,7 +48,7 @@ pub(crate) trait Tapped: fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
 #[derive(Debug)]
 #[must_use = "a stream ends when it is dropped"]
 pub struct Stream<W: Write + Send + 'static> {
-    run: Box<dyn Tapped>,
+    run: Box<dyn StreamOrigin>,
     file: Arc<OpenFile<W>>,
 }
 
@@ -64,7 +66,7 @@ struct Destination<W: Write> {
 }
 
 impl<W: Write + Send + 'static> Stream<W> {
-    pub(crate) fn new(run: Box<dyn Tapped>, model: &Trace, format: Format, out: W) -> Self {
+    pub(crate) fn new(run: Box<dyn StreamOrigin>, model: &Trace, format: Format, out: W) -> Self {
         let mut model = model.for_format(format).newest(0);
         (model.view.from, model.view.through) = (Cycle::ZERO, Cycle::NEVER);
         let output = Destination { out: BufWriter::new(out), format, model, writer: Ok(None) };

@@ -1,5 +1,6 @@
 use c2xx_bsp::parts::i2c::I2cTarget;
 use c2xx_bsp::parts::{Dht22, Pcf8574};
+use c2xx_bsp::sim::part::{Mapping, Part, Space};
 use c2xx_bsp::sim::{
     Cycles, Drive, Hertz, Level, Net, NetKind, Simulation, micros, millis, trace::Category,
 };
@@ -71,4 +72,31 @@ fn a_diagnostic_fails_the_call_in_which_time_passes() {
     simulation.bias(data, Drive::High);
 
     assert_fails("[contention] board: DATA is driven high", || simulation.run_for(Cycles(1000)));
+}
+
+#[test]
+fn a_clock_that_stands_still_is_refused() {
+    assert_fails("the slowest is 1 Hz", || Simulation::new(Hertz::Hz(0)));
+}
+
+#[test]
+fn a_part_with_addresses_is_not_left_off_the_bus_of_a_chip() {
+    struct Latch;
+
+    impl Part for Latch {
+        fn name(&self) -> &str {
+            "latch"
+        }
+
+        fn leads(&self) -> &[&'static str] {
+            &[]
+        }
+
+        fn mappings(&self) -> Vec<Mapping> {
+            vec![Mapping::new(Space::Io, 0x10..=0x10)]
+        }
+    }
+
+    let error = c2xx_bsp::C203Board::new().simulation().attach(Latch, &[]).unwrap_err();
+    assert!(error.to_string().contains("attach it through the chip"), "{error}");
 }

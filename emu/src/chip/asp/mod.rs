@@ -13,7 +13,7 @@ use c2xx_sim::{Bits, Cycle, Edge, Framing, Period, Problem};
 use super::flags::StickyFlags;
 use super::system::Halt;
 use super::{IO_PINS, Pinout};
-use crate::chip::Values;
+use crate::chip::SavedValues;
 use io_pins::IoPins;
 use receiver::{Character, Receiver};
 use transmitter::Transmitter;
@@ -264,17 +264,17 @@ impl Asp {
         circuit.trace.push(circuit.now, word);
     }
 
-    pub(super) fn save(&self, values: &mut Values) {
+    pub(super) fn save(&self, values: &mut SavedValues) {
         values.put("asp.latches", [self.pins.latches]);
         values.put("asp.waiting", self.transmitter.waiting().map(u16::from));
     }
 
     /// Due before ASPCR makes any pin an output.
-    pub(super) fn restore_latches(&mut self, values: &Values) {
+    pub(super) fn restore_latches(&mut self, values: &SavedValues) {
         self.pins.latches = values.word("asp.latches") & io_pins::ALL_PINS;
     }
 
-    pub(super) fn restore(&mut self, values: &Values, circuit: &mut Circuit) {
+    pub(super) fn restore(&mut self, values: &SavedValues, circuit: &mut Circuit) {
         let status = values.word(Register::Iosr.name());
         self.flags.set(status & (iosr::ADC.mask() | iosr::ERRORS | iosr::CHANGES), circuit.now);
         (self.received, self.ready) =

@@ -13,7 +13,7 @@ use c2xx_sim::{Bits, Cycle, Drive, Problem, Watch};
 
 use super::Pinout;
 use super::system::Halt;
-use crate::chip::Values;
+use crate::chip::SavedValues;
 use receiver::{Inputs, Receiver};
 use transmitter::Transmitter;
 
@@ -160,12 +160,12 @@ impl Ssp {
         }
     }
 
-    pub(super) fn save(&self, values: &mut Values) {
+    pub(super) fn save(&self, values: &mut SavedValues) {
         self.transmitter.save(values);
         self.receiver.save(values);
     }
 
-    pub(super) fn restore(&mut self, values: &Values, circuit: &mut Circuit) {
+    pub(super) fn restore(&mut self, values: &SavedValues, circuit: &mut Circuit) {
         self.transmitter.restore(values, circuit);
         self.receiver.restore(values);
     }

@@ -10,7 +10,7 @@ use c2xx_sim::trace::{Direction, WordFault};
 use c2xx_sim::{Bits, Edge, Problem};
 
 use super::WORD_BITS;
-use crate::chip::Values;
+use crate::chip::SavedValues;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Inputs {
@@ -98,11 +98,11 @@ impl Receiver {
         self.last_read
     }
 
-    pub(super) fn save(&self, values: &mut Values) {
+    pub(super) fn save(&self, values: &mut SavedValues) {
         values.put("ssp.receive", self.fifo.iter().copied());
     }
 
-    pub(super) fn restore(&mut self, values: &Values) {
+    pub(super) fn restore(&mut self, values: &SavedValues) {
         self.fifo = values.list("ssp.receive").iter().copied().take(sspcr::FIFO_DEPTH).collect();
         self.last_read = values.word(Register::Sdtr.name());
         self.overflowed = sspcr::OVF.is_set(values.word(Register::Sspcr.name()));

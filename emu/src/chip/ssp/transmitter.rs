@@ -12,7 +12,7 @@ use c2xx_sim::{Bits, Drive, Edge, Problem};
 use super::WORD_BITS;
 use super::receiver::Inputs;
 use crate::chip::system::Halt;
-use crate::chip::{Pinout, Values};
+use crate::chip::{Pinout, SavedValues};
 
 /// Why a word begins at the next rising edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -121,13 +121,13 @@ impl Transmitter {
         }
     }
 
-    pub(super) fn save(&self, values: &mut Values) {
+    pub(super) fn save(&self, values: &mut SavedValues) {
         values.put("ssp.transmit", self.state.fifo.iter().copied());
         values.put("ssp.last_sent", self.last_word);
         values.put_flag("ssp.has_sent", self.state.has_sent);
     }
 
-    pub(super) fn restore(&mut self, values: &Values, circuit: &mut Circuit) {
+    pub(super) fn restore(&mut self, values: &SavedValues, circuit: &mut Circuit) {
         self.last_word = values.list("ssp.last_sent").first().copied();
         self.state.has_sent = values.flag("ssp.has_sent");
         values.list("ssp.transmit").iter().for_each(|&word| self.write(word, circuit));

@@ -7,7 +7,7 @@ use std::fmt;
 use c2xx_pac::Model;
 use c2xx_sim::Cycle;
 
-use crate::chip::Values;
+use crate::chip::SavedValues;
 use crate::memory_map::Rows;
 
 /// A chip and its memory at one moment, made by [`Cpu::save`](crate::cpu::Cpu::save).
@@ -24,7 +24,7 @@ pub struct Snapshot {
     pub(super) model: Model,
     pub(super) time: Cycle,
     pub(super) instructions: u64,
-    pub(super) values: Values,
+    pub(super) values: SavedValues,
     pub(super) rows: Rows,
 }
 

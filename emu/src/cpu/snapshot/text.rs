@@ -9,7 +9,7 @@ use c2xx_sim::Cycle;
 use c2xx_text::Mebibytes;
 
 use super::{Snapshot, SnapshotError};
-use crate::chip::Values;
+use crate::chip::SavedValues;
 use crate::memory_map::{Bank, ROW_WORDS, Rows};
 
 pub(super) const VERSION: u32 = 1;
@@ -71,7 +71,7 @@ impl FromStr for Snapshot {
                 "instructions ",
                 "`instructions` and a count below 2^62",
             )?,
-            values: Values::default(),
+            values: SavedValues::default(),
             rows: Rows::new(),
         };
         for &(number, line) in body {
