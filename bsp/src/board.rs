@@ -22,7 +22,8 @@ use crate::error::{BoardError, OrFail};
 ///
 /// [`peripherals`](Self::peripherals) gives them as firmware gets them. The other methods are
 /// short cuts for a test that needs one bus. They panic if the board has no such pin or bus, or
-/// cannot make such a rate.
+/// cannot make such a rate. The chip has one of each port, so a second driver with other settings
+/// takes it over, and using the first again is a [caution](crate::Problem::Caution).
 #[derive(Debug)]
 pub struct Board<C> {
     bench: Bench,
@@ -195,14 +196,14 @@ impl<C: C20x + WithPeripherals> Board<C> {
     /// Byte-wide SPI on the nets `"SCK"`, `"MOSI"` and `"MISO"`, through the board's glue.
     #[track_caller]
     pub fn spi(&self, mode: Mode, rate: Hertz) -> Spi<ChipBus<C>> {
-        self.strap_spi(mode, rate, 8);
+        self.set_spi_glue(mode, rate, 8).or_fail();
         Peripherals::new(self.bus()).ssp.into_spi()
     }
 
     /// The same with 16-bit words.
     #[track_caller]
     pub fn spi16(&self, mode: Mode, rate: Hertz) -> Spi<ChipBus<C>, u16> {
-        self.strap_spi(mode, rate, 16);
+        self.set_spi_glue(mode, rate, 16).or_fail();
         Peripherals::new(self.bus()).ssp.into_spi16(rate)
     }
 

@@ -1,3 +1,4 @@
+use core::fmt;
 use core::task::Waker;
 
 use crate::{Address, Chip, Cycles, Hertz, Interrupt};
@@ -30,6 +31,15 @@ impl Condition {
             Self::AllClear(mask) => word & mask == 0,
         }
     }
+}
+
+/// What a driver can [claim](Bus::claim).
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Peripheral {
+    Asp,
+    Ssp,
+    Timer,
 }
 
 /// A variable that a handler and the code it interrupts can both reach. Clones refer to one value.
@@ -177,4 +187,18 @@ pub trait Bus: Clone + Send + Sync + 'static {
     /// executor that would put the thread to sleep instead of calling [`idle`](Self::idle).
     #[track_caller]
     fn pending(&self, _waker: &Waker) {}
+
+    /// The driver that owns this bus, or a later clone of it, sets `peripheral` up. Two settings
+    /// that read the same are the same.
+    ///
+    /// On silicon each peripheral has one driver. A test can ask a board for several.
+    #[doc(hidden)]
+    #[track_caller]
+    fn claim(&mut self, _peripheral: Peripheral, _setting: fmt::Arguments<'_>) {}
+
+    /// The driver relies on the setting that it has claimed. Takes no time.
+    #[doc(hidden)]
+    #[inline]
+    #[track_caller]
+    fn check_claim(&self) {}
 }

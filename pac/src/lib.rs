@@ -30,6 +30,8 @@ mod register;
 mod space;
 
 pub use address::Address;
+#[doc(hidden)]
+pub use bus::Peripheral;
 pub use bus::{Bus, Condition, Shared};
 pub use chip::{C20x, C203, C204, C209, Chip, F206, Model, Variant};
 pub use clock::{ClockMode, Cycles, Hertz, IN_TIME, OUT_TIME, RESET_PULSE, RESET_SEQUENCE};

@@ -177,6 +177,9 @@ pub struct Diagnostics {
     pub(crate) counts: [u64; Problem::ALL.len()],
     /// The first few of each kind.
     pub(crate) kept: Vec<Diagnostic>,
+    /// Cautions that came after the first release. They are in neither `kept` nor the trace, and
+    /// no policy applies to them, because tests compare all three.
+    pub(crate) untraced: Vec<Diagnostic>,
     /// Machine code is running, which nobody can mend for the sake of a test.
     pub is_lenient: bool,
     /// Somebody will collect the fatal one, so no call is to panic with it.
@@ -219,6 +222,15 @@ impl Diagnostics {
                 None,
             ) if self.is_lenient => Policy::Once,
             (_, None) => Policy::Fail,
+        }
+    }
+
+    /// Raises a caution that only a failure shows.
+    pub fn raise_untraced(&mut self, at: Cycle, source: String, message: String) {
+        let is_news = self.untraced.iter().all(|earlier| earlier.message != message);
+        if is_news && (self.untraced.len() as u64) < Self::KEPT_OF_A_KIND {
+            let (problem, caller) = (Problem::Caution, self.caller);
+            self.untraced.push(Diagnostic { problem, at, source, message, caller });
         }
     }
 

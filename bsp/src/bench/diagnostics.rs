@@ -27,7 +27,10 @@ impl Bench {
     /// If none comes.
     #[track_caller]
     pub fn expect<R>(&self, problem: Problem, action: impl FnOnce() -> R) -> Diagnostic {
-        match self.simulation().catch(problem, || drop(action())) {
+        let untraced = || self.simulation().untraced_cautions().into_iter();
+        let earlier = untraced().len();
+        let caught = self.simulation().catch(problem, || drop(action()));
+        match caught.or_else(|| untraced().nth(earlier).filter(|it| it.problem == problem)) {
             Some(diagnostic) => diagnostic,
             None => self.simulation().fail(format_args!("[{problem}] was expected, but none came")),
         }

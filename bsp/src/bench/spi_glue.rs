@@ -1,3 +1,4 @@
+use c2xx_emu::internal::{note_spi_glue, share_spi_glue};
 use c2xx_emu::part::{Context, Lead, Part};
 use c2xx_emu::{Drive, Edge, NetKind, Pin, Watch, WiringError};
 use c2xx_pac::Hertz;
@@ -93,10 +94,26 @@ impl Bench {
     /// not from 1 to 16.
     #[track_caller]
     pub fn try_strap_spi(&self, mode: Mode, rate: Hertz, clocks: u8) -> Result<(), BoardError> {
+        self.set_spi_glue(mode, rate, clocks)?;
+        share_spi_glue(self.dsp());
+        Ok(())
+    }
+
+    /// The same for a new driver, which takes the port over from any that asked for another setting.
+    #[track_caller]
+    pub(crate) fn set_spi_glue(
+        &self,
+        mode: Mode,
+        rate: Hertz,
+        clocks: u8,
+    ) -> Result<(), BoardError> {
         if !(1..=16).contains(&clocks) {
             return Err(BoardError::SpiClocks { given: clocks });
         }
         self.fit_spi_glue()?.act(|glue, cx| glue.strap(cx, mode, rate, clocks))?;
+        let number = 2 * u8::from(mode.polarity == Polarity::IdleHigh)
+            + u8::from(mode.phase == Phase::CaptureOnSecondTransition);
+        note_spi_glue(self.dsp(), format!("mode {number} at {rate}"));
         Ok(())
     }
 

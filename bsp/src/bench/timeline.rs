@@ -81,6 +81,7 @@ fn advise(simulation: &Simulation) {
     let has_panicked = thread::panicking();
     let is_test = || env::current_exe().is_ok_and(|program| lies_in(&program, "deps"));
     let cautions = simulation.diagnostics().into_iter().filter(|it| it.problem == Problem::Caution);
+    let cautions = simulation.untraced_cautions().into_iter().chain(cautions);
     for caution in cautions.take(CAUTIONS_SHOWN).filter(|_| has_panicked || is_test()) {
         eprintln!("noted at {}: {caution}", caution.at);
     }

@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::panic::Location;
 use std::sync::Arc;
 use std::task::{Wake, Waker};
 
-use c2xx_pac::{Address, Bus, Chip, Condition, Cycles, Hertz, Interrupt};
+use c2xx_pac::{Address, Bus, Chip, Condition, Cycles, Hertz, Interrupt, Peripheral};
 use c2xx_sim::internal::Locking;
 
 use super::Variable;
@@ -13,7 +14,7 @@ use super::reset::forget_if_reset;
 use super::waiting::WakeOn;
 use crate::dsp::{Dsp, TypedDsp};
 use crate::emulator::{Emulator, Locked};
-use crate::node::Handler;
+use crate::node::{Claim, Handler};
 
 /// The bus of an emulated chip `C`, on which a HAL is built.
 ///
@@ -21,12 +22,14 @@ use crate::node::Handler;
 /// finds one that came about meanwhile.
 pub struct ChipBus<C> {
     dsp: Dsp,
+    /// That of the driver which owns this bus.
+    claim: Option<Arc<Claim>>,
     chip: PhantomData<C>,
 }
 
 impl<C> ChipBus<C> {
     fn new(dsp: Dsp) -> Self {
-        Self { dsp, chip: PhantomData }
+        Self { dsp, claim: None, chip: PhantomData }
     }
 
     /// The chip at the other end.
@@ -110,6 +113,19 @@ impl<C: Chip> Bus for ChipBus<C> {
         waker.wake_by_ref();
     }
 
+    fn claim(&mut self, peripheral: Peripheral, setting: fmt::Arguments<'_>) {
+        self.dsp.claim(&mut self.claim, peripheral, setting);
+    }
+
+    #[inline]
+    fn check_claim(&self) {
+        if let Some(claim) = &self.claim
+            && claim.is_lost()
+        {
+            self.dsp.report_lost(claim);
+        }
+    }
+
     fn set_handler(&self, interrupt: Interrupt, handler: impl FnMut() + Send + 'static) {
         self.dsp.replace_handler(interrupt, Some(Box::new(handler)));
     }
@@ -166,6 +182,31 @@ impl Dsp {
         emulator
     }
 
+    #[track_caller]
+    fn claim(
+        &self,
+        own: &mut Option<Arc<Claim>>,
+        peripheral: Peripheral,
+        setting: fmt::Arguments<'_>,
+    ) {
+        let mut emulator = self.simulation.lock();
+        let (node, _) = emulator.world.chip(self.id);
+        node.program.claims.claim(own, peripheral, setting.to_string());
+    }
+
+    #[cold]
+    #[track_caller]
+    fn report_lost(&self, claim: &Claim) {
+        let caller = Location::caller();
+        self.with_node(|node, circuit| {
+            if let Some(message) = node.program.claims.caution(claim) {
+                let source = self.id.qualify("cpu").into_owned();
+                circuit.diagnostics.caller = Some(caller);
+                circuit.diagnostics.raise_untraced(circuit.now, source, message);
+            }
+        });
+    }
+
     fn replace_handler(&self, interrupt: Interrupt, handler: Option<Handler>) {
         let mut emulator = self.lock_statics();
         let old =
@@ -176,7 +217,7 @@ impl Dsp {
 
 impl<C> Clone for ChipBus<C> {
     fn clone(&self) -> Self {
-        Self::new(self.dsp.clone())
+        Self { dsp: self.dsp.clone(), claim: self.claim.clone(), chip: PhantomData }
     }
 }
 

@@ -1,5 +1,6 @@
 //! One chip in a simulation, with all that belongs to it alone.
 
+mod claims;
 mod program;
 mod route;
 mod statics;
@@ -9,6 +10,7 @@ use c2xx_sim::internal::{ChipModel, Circuit, ExternalBus};
 use c2xx_sim::part::{Alarm, BusCycle, Lead};
 use c2xx_sim::{Bits, Edge, WiringError};
 
+pub(crate) use claims::Claim;
 pub(crate) use program::OnReset;
 pub(crate) use route::{Reading, Route};
 pub(crate) use statics::Handler;

@@ -6,6 +6,7 @@ use std::mem;
 use c2xx_pac::Cycles;
 use c2xx_sim::Cycle;
 
+use super::claims::Claims;
 use super::statics::Statics;
 
 #[derive(Default)]
@@ -19,6 +20,7 @@ pub(crate) struct HostProgram {
     pub(crate) is_abandoned: bool,
     pub(crate) on_reset: OnReset,
     pub(crate) idle_polls: IdlePolls,
+    pub(crate) claims: Claims,
 }
 
 impl HostProgram {

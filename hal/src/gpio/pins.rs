@@ -1,3 +1,5 @@
+use core::fmt;
+
 use c2xx_pac::{Address, Bus, Condition};
 
 use super::{PinState, digital};
@@ -70,6 +72,15 @@ pub struct Output<B: Bus> {
 impl<B: Bus> Output<B> {
     pub(super) fn new(bit: Bit, bus: B) -> Self {
         Self { bus, bit: Some(bit) }
+    }
+
+    /// What a message calls it. The names of a port's nets are known only to the board.
+    pub(crate) fn name(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| match self.bit {
+            None => f.write_str("XF"),
+            Some(bit) if bit.is_on_chip() => write!(f, "IO{}", bit.mask.trailing_zeros()),
+            Some(bit) => write!(f, "bit {} of {}", bit.mask.trailing_zeros(), bit.address),
+        })
     }
 
     pub(crate) fn xf(bus: B) -> Self {

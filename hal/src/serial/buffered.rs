@@ -101,6 +101,7 @@ impl<B: Bus, const N: usize> BufferedRx<B, N> {
     /// Does any work that the handler has not, so that polling gets on with interrupts disabled.
     #[track_caller]
     fn poll<R>(&self, action: impl FnOnce(&mut Inbox<B, N>) -> R) -> R {
+        self.bus.check_claim();
         let has_news = self.bus.read(IOSR) & RECEIVED != 0;
         self.inbox.lock(|inbox| {
             if has_news {
@@ -125,6 +126,7 @@ impl<B: Bus, const N: usize> BufferedRx<B, N> {
 
     #[track_caller]
     pub(super) fn receive(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
+        self.bus.check_claim();
         loop {
             match self.inbox.lock(|inbox| inbox.pop(buffer)) {
                 Ok(count) => return Ok(count),
@@ -136,6 +138,7 @@ impl<B: Bus, const N: usize> BufferedRx<B, N> {
     }
 
     pub(super) async fn receive_async(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
+        self.bus.check_claim();
         let attempt = || self.inbox.lock(|inbox| inbox.pop(buffer));
         wake::retry(&self.bus, Event::ByteReceived, || (), attempt).await
     }
@@ -169,6 +172,7 @@ impl<B: Bus, const N: usize> BufferedTx<B, N> {
     #[track_caller]
     fn push(&self, bytes: &[u8]) -> nb::Result<usize, Error> {
         let bus = &self.tx.bus;
+        bus.check_claim();
         let is_hungry = iosr::THRE.is_set(bus.read(IOSR));
         let count = self.outbox.lock(|outbox| {
             let count = bytes.iter().take_while(|&&byte| outbox.0.push_back(byte).is_ok()).count();

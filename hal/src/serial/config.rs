@@ -40,7 +40,7 @@ pub enum StopBits {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[must_use]
 pub struct Config {
-    baud: Baud,
+    pub(super) baud: Baud,
     pub(super) stop_bits: StopBits,
     tolerance_permille: u16,
 }

@@ -28,11 +28,13 @@ impl<B: Bus> Rx<B> {
 
     #[track_caller]
     pub(super) fn is_ready(&mut self) -> bool {
+        self.bus.check_claim();
         self.bus.read(IOSR) & RECEIVED != 0
     }
 
     #[track_caller]
     pub(super) fn try_receive(&mut self) -> nb::Result<u8, Error> {
+        self.bus.check_claim();
         match self.bus.read(IOSR) {
             status if status & RECEIVED == 0 => Err(nb::Error::WouldBlock),
             status => Ok(self.take(status)?),
@@ -41,6 +43,7 @@ impl<B: Bus> Rx<B> {
 
     #[track_caller]
     pub(super) fn receive(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
+        self.bus.check_claim();
         let Some(first) = buffer.first_mut() else { return Ok(0) };
         let status = self.bus.wait(IOSR, Condition::AnySet(RECEIVED));
         *first = self.take(status)?;
@@ -129,6 +132,7 @@ impl<B: Bus> Tx<B> {
     #[inline]
     #[track_caller]
     pub(super) fn send(&mut self, bytes: &[u8]) -> usize {
+        self.bus.check_claim();
         let count = if mem::take(&mut self.promised) { bytes.len().min(1) } else { bytes.len() };
         for &byte in &bytes[..count] {
             self.bus.wait(IOSR, Condition::AnySet(iosr::THRE.mask()));
@@ -169,7 +173,12 @@ impl<B: Bus> Tx<B> {
 
     #[track_caller]
     fn try_status(&self, flag: Field) -> nb::Result<(), Error> {
-        if flag.is_set(self.bus.read(IOSR)) { Ok(()) } else { Err(nb::Error::WouldBlock) }
+        if !flag.is_set(self.bus.read(IOSR)) {
+            return Err(nb::Error::WouldBlock);
+        }
+        // The transmitter always comes free, so the polls before that need not ask.
+        self.bus.check_claim();
+        Ok(())
     }
 
     #[track_caller]
@@ -179,6 +188,7 @@ impl<B: Bus> Tx<B> {
 
     #[track_caller]
     pub(super) fn drain(&mut self) {
+        self.bus.check_claim();
         self.bus.wait(IOSR, Condition::AnySet(iosr::TEMT.mask()));
     }
 }

@@ -26,7 +26,7 @@ use core::time::Duration;
 
 pub use buffered::{BufferedRx, BufferedSerial, BufferedTx};
 use c2xx_pac::fields::{aspcr, iosr};
-use c2xx_pac::{Bus, Condition};
+use c2xx_pac::{Bus, Condition, Peripheral};
 pub use config::{Baud, BaudError, Config, StopBits};
 pub use halves::{Rx, Tx};
 
@@ -80,16 +80,19 @@ impl<B: Bus> Asp<B> {
     /// # Errors
     /// If the clock cannot make the rate, which [`Config::actual_baud`] tells beforehand.
     #[track_caller]
-    pub fn into_serial(self, config: impl Into<Config>) -> Result<Serial<B>, BaudError> {
+    pub fn into_serial(mut self, config: impl Into<Config>) -> Result<Serial<B>, BaudError> {
         let config = config.into();
         let divisor = config.divisor(self.bus.clock())?;
+        let stop_bits = if config.stop_bits == StopBits::Two { " with two stop bits" } else { "" };
+        self.bus.claim(Peripheral::Asp, format_args!("{}{stop_bits}", config.baud));
         self.restart(divisor, aspcr::STB.when(config.stop_bits == StopBits::Two));
         Ok(Serial::new(self.bus))
     }
 
     /// Waits for an `A` or `a`, which it consumes, and starts the port at the sender's rate (§10.3.4).
     #[track_caller]
-    pub fn into_auto_baud(self, stop_bits: StopBits) -> Serial<B> {
+    pub fn into_auto_baud(mut self, stop_bits: StopBits) -> Serial<B> {
+        self.bus.claim(Peripheral::Asp, format_args!("the sender's rate"));
         self.restart(1, aspcr::STB.when(stop_bits == StopBits::Two) | aspcr::CAD.mask());
         self.bus.wait(IOSR, Condition::AnySet(iosr::ADC.mask()));
         self.bus.read(ADTR);

@@ -32,7 +32,7 @@ use core::convert::Infallible;
 use core::fmt;
 
 use c2xx_pac::fields::sspcr;
-use c2xx_pac::{Bus, Condition, Cycles, Hertz, Interrupt};
+use c2xx_pac::{Bus, Condition, Cycles, Hertz, Interrupt, Peripheral};
 pub use device::SpiDevice;
 pub use spi::{Spi, Word};
 pub use stream::{Framing, Processor, Source, Stream, StreamConfig};
@@ -79,7 +79,7 @@ impl<B: Bus> Ssp<B> {
     /// Byte-wide SPI, on a board whose glue passes 8 clocks a frame.
     #[track_caller]
     pub fn into_spi(self) -> Spi<B, u8> {
-        Spi::new(Port::start(self.bus, Self::MASTER), Cycles::ZERO)
+        Spi::new(Port::start(self.bus, Self::MASTER, format_args!("8-bit SPI")), Cycles::ZERO)
     }
 
     /// Word-wide SPI, on a board whose glue passes 16 clocks a frame.
@@ -89,26 +89,29 @@ impl<B: Bus> Ssp<B> {
     #[track_caller]
     pub fn into_spi16(self, rate: Hertz) -> Spi<B, u16> {
         let clock = self.bus.clock().raw().div_ceil(rate.raw().max(1));
-        Spi::new(Port::start(self.bus, Self::MASTER), Cycles(clock.div_ceil(2).into()))
+        let port = Port::start(self.bus, Self::MASTER, format_args!("16-bit SPI"));
+        Spi::new(port, Cycles(clock.div_ceil(2).into()))
     }
 
     /// Framed words on the chip's own clock, half of CLKOUT1. The board ties CLKX to CLKR and FSX to FSR.
     #[track_caller]
     pub fn into_framed(self) -> Spi<B, u16> {
-        Spi::new(Port::start(self.bus, Self::MASTER | sspcr::MCM.mask()), Cycles::ZERO)
+        let mode = Self::MASTER | sspcr::MCM.mask();
+        Spi::new(Port::start(self.bus, mode, format_args!("framed words")), Cycles::ZERO)
     }
 
     /// As [`into_framed`](Self::into_framed), with each word coming straight back inside the chip (§9.7.1).
     #[track_caller]
     pub fn into_loopback(self) -> Spi<B, u16> {
         let mode = Self::MASTER | sspcr::MCM.mask() | sspcr::DLB.mask();
-        Spi::new(Port::start(self.bus, mode), Cycles::ZERO)
+        Spi::new(Port::start(self.bus, mode, format_args!("loopback")), Cycles::ZERO)
     }
 
     /// Two independent streams of words, as a codec or another DSP has them.
     #[track_caller]
     pub fn into_stream(self, config: StreamConfig) -> Stream<B> {
-        Stream::new(Port::start(self.bus, config.mode()))
+        let mode = config.mode();
+        Stream::new(Port::start(self.bus, mode, format_args!("a stream with SSPCR {mode:04X}h")))
     }
 }
 
@@ -123,7 +126,8 @@ impl<B: Bus> Port<B> {
     const ENABLED: u16 = sspcr::XRST.mask() | sspcr::RRST.mask();
 
     #[track_caller]
-    fn start(bus: B, mode: u16) -> Self {
+    fn start(mut bus: B, mode: u16, setting: fmt::Arguments<'_>) -> Self {
+        bus.claim(Peripheral::Ssp, setting);
         let port = Self { bus, mode };
         port.reset(Self::ENABLED);
         port
@@ -139,6 +143,7 @@ impl<B: Bus> Port<B> {
     #[inline]
     #[track_caller]
     fn status(&self) -> u16 {
+        self.bus.check_claim();
         self.bus.read(SSPCR)
     }
 
@@ -165,6 +170,7 @@ impl<B: Bus> Port<B> {
     #[inline]
     #[track_caller]
     fn push(&self, word: u16) {
+        self.bus.check_claim();
         self.bus.write(SDTR, word);
     }
 

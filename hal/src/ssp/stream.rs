@@ -83,6 +83,7 @@ impl<B: Bus> Stream<B> {
     /// [`Error::Overrun`] after an overflow, once the four words from before it have been read.
     #[track_caller]
     pub fn read(&mut self) -> Result<u16, Error> {
+        self.port.bus.check_claim();
         self.report_overrun()?;
         let status = self.port.await_word();
         Ok(self.take(status))

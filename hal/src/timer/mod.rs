@@ -25,7 +25,7 @@ use core::convert::Infallible;
 use core::time::Duration;
 
 use c2xx_pac::fields::tcr;
-use c2xx_pac::{Bus, Condition, Cycles, Hertz, Interrupt};
+use c2xx_pac::{Bus, Condition, Cycles, Hertz, Interrupt, Peripheral};
 pub use monotonic::{Instant, Monotonic};
 pub use pwm::Pwm;
 
@@ -57,6 +57,7 @@ impl<B: Bus> Timer<B> {
     pub fn start(&mut self, duration: Duration) {
         let Cycles(cycles) = Cycles::covering(duration, self.bus.clock());
         let laps = cycles.div_ceil(Period::MAX.0).max(1);
+        self.bus.claim(Peripheral::Timer, format_args!("a period of {duration:?}"));
         alarms::claim_timer(&self.bus);
         self.bus.mask(Interrupt::Timer);
         self.run(Period::covering(Cycles(cycles.div_ceil(laps))), laps);
@@ -71,7 +72,9 @@ impl<B: Bus> Timer<B> {
     #[track_caller]
     pub fn start_periodic(&mut self, period: Duration) -> Result<Duration, PeriodError> {
         let range = Period::MIN..=Period::MAX;
-        let period = Period::covering(PeriodError::check(period, range, self.bus.clock())?);
+        let cycles = PeriodError::check(period, range, self.bus.clock())?;
+        self.bus.claim(Peripheral::Timer, format_args!("a period of {period:?}"));
+        let period = Period::covering(cycles);
         alarms::claim_timer(&self.bus);
         self.run(period, 1);
         Ok(period.cycles().duration(self.bus.clock()))
@@ -85,6 +88,9 @@ impl<B: Bus> Timer<B> {
     /// `WouldBlock` until then, and while none runs.
     #[track_caller]
     pub fn wait(&mut self) -> nb::Result<(), Infallible> {
+        if self.is_running() {
+            self.bus.check_claim();
+        }
         if self.bus.is_pending(Interrupt::Timer) && self.is_running() {
             self.bus.clear_pending(Interrupt::Timer);
             self.laps_done = (self.laps_done + 1) % self.laps;
@@ -119,6 +125,7 @@ impl<B: Bus> Timer<B> {
         if !self.hand_to_alarms() {
             return self.bus.spin(cycles);
         }
+        self.bus.claim(Peripheral::Timer, format_args!("delays"));
         let last_lap = Cycles((cycles.0 - 1) % Period::MAX.0 + 1);
         self.bus.mask(Interrupt::Timer);
         if cycles > last_lap {
@@ -139,6 +146,7 @@ impl<B: Bus> Timer<B> {
     #[track_caller]
     pub fn into_monotonic(mut self) -> Monotonic<B> {
         self.hand_to_alarms();
+        self.bus.claim(Peripheral::Timer, format_args!("a monotonic clock"));
         Monotonic::start(self.bus)
     }
 

@@ -56,12 +56,14 @@ impl<B: Bus> Monotonic<B> {
     /// The present moment.
     #[track_caller]
     pub fn now(&self) -> Instant {
+        self.bus.check_claim();
         let now = self.bus.exclusive(&self.alarms, |alarms| alarms.now(&self.bus));
         Instant((now - self.start).duration(self.bus.clock()))
     }
 
     /// Sleeps until `moment`. Unlike a row of delays, a row of these does not drift.
     pub async fn sleep_until(&self, moment: Instant) {
+        self.bus.check_claim();
         let deadline = self.start + Cycles::covering(moment.0, self.bus.clock());
         alarms::sleep_until(&self.bus, deadline).await;
     }

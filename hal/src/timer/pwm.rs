@@ -1,7 +1,7 @@
 use core::convert::Infallible;
 use core::time::Duration;
 
-use c2xx_pac::{Bus, Cycles, Hertz, Interrupt, Shared};
+use c2xx_pac::{Bus, Cycles, Hertz, Interrupt, Peripheral, Shared};
 use embedded_hal::pwm::{ErrorType, SetDutyCycle};
 
 use super::Timer;
@@ -61,13 +61,14 @@ pub struct Pwm<B: Bus> {
 
 impl<B: Bus> Pwm<B> {
     #[track_caller]
-    pub(super) fn new(bus: B, mut pin: Output<B>, rate: Hertz) -> Result<Self, PeriodError> {
+    pub(super) fn new(mut bus: B, mut pin: Output<B>, rate: Hertz) -> Result<Self, PeriodError> {
         let requested = Duration::from_secs(1).checked_div(rate.raw()).unwrap_or(Duration::MAX);
         let range = SHORTEST_PHASE * 4..=Cycles(MAX_PRESCALE * MAX_STEPS);
         let Cycles(cycles) = PeriodError::check(requested, range, bus.clock())?;
         let prescale = cycles.div_ceil(MAX_STEPS);
         let period = Period { prescale, count: (cycles + prescale / 2) / prescale };
 
+        bus.claim(Peripheral::Timer, format_args!("PWM at {rate} on {}", pin.name()));
         alarms::claim_timer(&bus);
         bus.mask(Interrupt::Timer);
         wake::vacate(&bus, Interrupt::Timer);
@@ -102,6 +103,7 @@ impl<B: Bus> Pwm<B> {
 
     #[track_caller]
     fn apply(&mut self) {
+        self.bus.check_claim();
         let (bus, steps) = (&self.bus, self.period.count as u16);
         let duty = if self.enabled { self.duty } else { 0 };
         if duty == 0 || duty == steps {

@@ -34,7 +34,7 @@ impl CallSite {
     }
 
     /// `file:line`. Without debug information, the best that is known may be a line of ours.
-    pub(crate) fn resolve(&self) -> String {
+    pub fn resolve(&self) -> String {
         let on_stack = self.stack.as_ref().and_then(|stack| {
             first_users_line(&stack.to_string(), manifest::workspace().as_deref())
         });

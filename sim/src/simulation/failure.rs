@@ -17,6 +17,8 @@ use crate::world::{ChipModel, World};
 const LAST_EVENTS: usize = 12;
 /// How many notes it shows, however long ago they were.
 const LAST_NOTES: usize = 3;
+/// How many of the cautions that are not in the trace it repeats.
+const LAST_CAUTIONS: usize = 3;
 
 impl<C: ChipModel> World<C> {
     /// The report of the fatal diagnostic, if the call under way is to panic with one.
@@ -66,6 +68,10 @@ impl Circuit {
         }
         if let Some(fault) = self.first_fault() {
             let _ = write!(report, "\n  {fault}");
+        }
+        let cautions = &self.diagnostics.untraced;
+        for caution in &cautions[cautions.len().saturating_sub(LAST_CAUTIONS)..] {
+            let _ = write!(report, "\n  after {caution}");
         }
         let trace = self.snapshot().without([Category::Problems]);
         let last = trace.last_events(LAST_EVENTS);

@@ -291,6 +291,12 @@ impl<E: Engine> SimulationOf<E> {
         self.lock().world().circuit.diagnostics.kept.clone()
     }
 
+    /// The cautions that are neither among those nor in the trace, oldest first.
+    #[doc(hidden)]
+    pub fn untraced_cautions(&self) -> Vec<Diagnostic> {
+        self.lock().world().circuit.diagnostics.untraced.clone()
+    }
+
     /// The kind of the last diagnostic that failed a call.
     pub fn failed_with(&self) -> Option<Problem> {
         self.lock().world().circuit.diagnostics.failed_with

@@ -7,6 +7,7 @@ mod hangs;
 mod nets;
 mod pins;
 mod power_on;
+mod takeovers;
 mod terminal;
 mod two_boards;
 mod waits;
