@@ -16,7 +16,7 @@ use embedded_hal::spi::Mode;
 use crate::bench::{Bench, Wire};
 use crate::chips::WithPeripherals;
 use crate::design::{Design, PortKind};
-use crate::error::{BoardError, OrFail};
+use crate::error::{BoardError, OrFail, with_spi_hint};
 
 /// A board with a chip `C`: a [`Bench`] that also hands out the HAL's drivers.
 ///
@@ -177,7 +177,9 @@ impl<C: C20x + WithPeripherals> Board<C> {
     #[track_caller]
     pub fn serial(&self, baud: u32) -> Serial<ChipBus<C>> {
         let serial = Peripherals::new(self.bus()).asp.into_serial(Baud(baud));
-        serial.map_err(|error| format!("{error}{}", self.clock_hint(baud))).or_fail()
+        let other_board =
+            if baud == 0 { "" } else { ". `GenericBoard` has serial ports at any rate" };
+        serial.map_err(|error| format!("{error}{}{other_board}", self.clock_hint(baud))).or_fail()
     }
 
     /// Names the clock, nearest to the board's, that divides into `baud`.
@@ -196,14 +198,14 @@ impl<C: C20x + WithPeripherals> Board<C> {
     /// Byte-wide SPI on the nets `"SCK"`, `"MOSI"` and `"MISO"`, through the board's glue.
     #[track_caller]
     pub fn spi(&self, mode: Mode, rate: Hertz) -> Spi<ChipBus<C>> {
-        self.set_spi_glue(mode, rate, 8).or_fail();
+        self.set_spi_glue(mode, rate, 8).map_err(with_spi_hint).or_fail();
         Peripherals::new(self.bus()).ssp.into_spi()
     }
 
     /// The same with 16-bit words.
     #[track_caller]
     pub fn spi16(&self, mode: Mode, rate: Hertz) -> Spi<ChipBus<C>, u16> {
-        self.set_spi_glue(mode, rate, 16).or_fail();
+        self.set_spi_glue(mode, rate, 16).map_err(with_spi_hint).or_fail();
         Peripherals::new(self.bus()).ssp.into_spi16(rate)
     }
 

@@ -119,6 +119,16 @@ fn choices(names: &[String]) -> String {
     if names.is_empty() { "none".to_owned() } else { Plain(&names.join(", ")).to_string() }
 }
 
+/// The text of `error`, and where to turn if it is that SPI cannot be so fast.
+pub(crate) fn with_spi_hint(error: BoardError) -> String {
+    match error {
+        BoardError::Wiring(WiringError::Rate { asked, nearest, .. }) if asked > nearest => {
+            format!("{error}. `GenericBoard` has SPI at any rate up to 100 MHz")
+        }
+        _ => error.to_string(),
+    }
+}
+
 /// A mistake in a test's set-up fails that test, at its own line.
 pub(crate) trait OrFail<T> {
     #[track_caller]

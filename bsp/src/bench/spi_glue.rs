@@ -6,7 +6,7 @@ use embedded_hal::spi::{MODE_0, Mode, Phase, Polarity};
 
 use super::Bench;
 use crate::attached::Attached;
-use crate::error::{BoardError, OrFail};
+use crate::error::{BoardError, OrFail, with_spi_hint};
 
 const CLKX: Lead = Lead::new(0);
 const FSX: Lead = Lead::new(1);
@@ -84,7 +84,7 @@ impl Bench {
     /// Where [`try_strap_spi`](Self::try_strap_spi) gives an error.
     #[track_caller]
     pub fn strap_spi(&self, mode: Mode, rate: Hertz, clocks: u8) {
-        self.try_strap_spi(mode, rate, clocks).or_fail();
+        self.try_strap_spi(mode, rate, clocks).map_err(with_spi_hint).or_fail();
     }
 
     /// As [`strap_spi`](Self::strap_spi), without the panic.

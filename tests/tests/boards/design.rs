@@ -94,10 +94,35 @@ fn a_wrong_name_lists_the_right_ones() {
     assert_eq!(failure_of(|| board.led("D1")), "this board has no LED named \"D1\"; it has LED");
     assert!(failure_of(|| board.input("OUT0")).contains("it has IN0, IN1"));
     assert!(failure_of(|| board.trace().about(["IORS"])).contains("IOSR"));
-    assert!(
-        failure_of(|| board.spi(MODE_0, Hertz::MHz(11)))
-            .ends_with("the nearest valid rate is 10000000 Hz")
+}
+
+#[test]
+fn a_rate_that_cannot_be_made_points_to_the_generic_board() {
+    let (board, rate) = (C203Board::new(), Hertz::MHz(40));
+    assert_eq!(
+        failure_of(|| board.serial(100_000)),
+        "a clock of 20000000 Hz cannot make 100000 baud; the nearest is 96154 baud. \
+         A design with `.clocked(Hertz::Hz(20800000), ClockMode::Times1)` makes it exactly. \
+         `GenericBoard` has serial ports at any rate"
     );
+    for failure in [
+        failure_of(|| board.spi_device(MODE_0, rate)),
+        failure_of(|| board.spi16(MODE_0, rate)),
+        failure_of(|| board.strap_spi(MODE_0, rate, 8)),
+    ] {
+        assert_eq!(
+            failure,
+            "40000000 Hz cannot be made at this clock; the nearest valid rate is 10000000 Hz. \
+             `GenericBoard` has SPI at any rate up to 100 MHz"
+        );
+    }
+}
+
+#[test]
+fn but_a_rate_of_zero_does_not() {
+    let board = C203Board::new();
+    assert!(!failure_of(|| board.serial(0)).contains("GenericBoard"));
+    assert!(!failure_of(|| board.spi(MODE_0, Hertz::Hz(0))).contains("GenericBoard"));
 }
 
 #[test]
