@@ -53,7 +53,7 @@ impl Cpu {
         let mut emulator = simulation.lock();
         emulator.world.enter();
         let (processor, world) = self.find(&mut emulator);
-        let unspent = world.budget.deadline - world.circuit.now;
+        let unspent = world.budget.deadline() - world.circuit.now;
         processor.aim(until);
         let outcome = loop {
             if let Some(failure) = emulator.world.circuit.diagnostics.fatal.take() {
@@ -67,12 +67,13 @@ impl Cpu {
             };
             if world.circuit.diagnostics.fatal.is_none() && emulator.needs_attention() {
                 // Another chip has a Rust handler to run, which may itself hang.
-                emulator.world.budget.deadline = emulator.world.circuit.now + unspent;
+                let now = emulator.world.circuit.now;
+                emulator.world.budget.set_deadline(now + unspent);
                 boundary(simulation, &mut emulator);
             }
         };
         let (Processor { debugger, core, .. }, world) = self.find(&mut emulator);
-        world.budget.deadline = world.circuit.now + unspent;
+        world.budget.set_deadline(world.circuit.now + unspent);
         (debugger.goal, debugger.stop) = (None, None);
         if outcome != Ok(Stop::Time) {
             debugger.stopped_at = Some((core.instructions, core.registers.pc));

@@ -104,6 +104,7 @@ impl BusMaster<'_> {
         } else {
             self.reborrow().write_routed(address, value, cost);
         }
+        self.emulator.world.budget.last_progress = self.emulator.world.circuit.now;
         self.emulator.world.budget.note_progress();
         self.emulator.world.settle();
     }
@@ -162,7 +163,7 @@ impl BusMaster<'_> {
         {
             let ready = chip.pinout[Pin::Ready];
             let next = self.emulator.soonest().min(world.circuit.next_edge(ready));
-            if next == Cycle::NEVER || next > world.budget.deadline {
+            if next == Cycle::NEVER || next > world.budget.deadline() {
                 let pin = if world.circuit.is_high(ready) { "HOLD" } else { "READY" };
                 let message = format_args!("an access waits for {pin}, which stays low");
                 self.report(Problem::Hang, message);

@@ -75,11 +75,13 @@ fn attend(simulation: &Simulation, emulator: &mut Locked<'_>) {
 
 #[track_caller]
 fn take(simulation: &Simulation, emulator: &mut Locked<'_>, chip: ChipId, interrupt: Interrupt) {
+    let last_progress = emulator.world.budget.last_progress;
     let mut master = BusMaster { emulator, chip };
     let (node, circuit) = master.split();
     let (caller, model) = (circuit.diagnostics.caller, node.chip.variant.model);
     // Only NMI can find INTM set, and then its handler must leave it so.
     let (resets, intm) = (node.chip.resets, node.chip.interrupts.intm);
+    let outer_handler = node.program.in_handler_since.replace(circuit.now);
     node.chip.acknowledge(interrupt, circuit);
     if node.program.statics.handlers.slot(interrupt).is_none() {
         let why = if node.program.is_abandoned {
@@ -103,9 +105,11 @@ fn take(simulation: &Simulation, emulator: &mut Locked<'_>, chip: ChipId, interr
     }
 
     emulator.world.circuit.diagnostics.caller = caller;
+    emulator.world.budget.last_progress = last_progress;
     let mut master = BusMaster { emulator, chip };
     master.spend(EXIT);
     let (node, circuit) = master.split();
+    node.program.in_handler_since = outer_handler;
     if node.chip.resets == resets {
         node.chip.interrupts.intm = intm;
         circuit.trace.push(circuit.now, Payload::Return { chip, interrupt });

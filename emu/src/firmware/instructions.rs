@@ -51,19 +51,19 @@ impl Dsp {
         }
         let mut master = self.master(&mut emulator);
         let result = instruction(&mut master);
-        if master.emulator.world.is_over_budget() || master.emulator.needs_attention() {
+        if master.emulator.world.is_budget_due() || master.emulator.needs_attention() {
             self.attend(&mut emulator);
         }
         result
     }
 
-    /// Ends an instruction that has run out the budget, or after which a handler, a reset or a failure is due.
+    /// Ends an instruction after which a review of the budget, a handler, a reset or a failure is due.
     #[cold]
     #[track_caller]
     fn attend(&self, emulator: &mut Locked<'_>) {
         let mut master = self.master(emulator);
-        if master.emulator.world.is_over_budget() && !master.has_failed() {
-            master.report_over_budget(format_args!("while firmware ran"));
+        if master.emulator.world.is_budget_due() && !master.has_failed() {
+            master.review_budget(format_args!("while firmware ran"));
         }
         boundary(&self.simulation, emulator);
     }

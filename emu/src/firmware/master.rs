@@ -3,8 +3,8 @@
 use std::fmt;
 
 use c2xx_pac::Cycles;
-use c2xx_sim::Problem;
 use c2xx_sim::internal::{ChipId, Circuit};
+use c2xx_sim::{Cycle, Problem};
 
 use crate::emulator::Emulator;
 use crate::node::Node;
@@ -60,14 +60,30 @@ impl BusMaster<'_> {
         circuit.report(node.chip.source, problem, message);
     }
 
+    /// Reports a hang if the budget has run out, and otherwise passes any checkpoint that is due.
     #[cold]
-    pub(super) fn report_over_budget(&mut self, doing: fmt::Arguments<'_>) {
-        let world = &self.emulator.world;
-        let allowance = world.budget.allowance.duration(world.circuit.clock);
-        let message = format_args!(
-            "the budget of {allowance:?} of virtual time ran out {doing}; `set_time_budget` raises it"
-        );
-        self.report(Problem::Hang, message);
+    pub(super) fn review_budget(&mut self, doing: fmt::Arguments<'_>) {
+        self.review_budget_since(Some(self.emulator.world.budget.last_progress), doing);
+    }
+
+    /// The same, with the progress that counts as evidence of a loop.
+    #[cold]
+    pub(super) fn review_budget_since(
+        &mut self,
+        progress: Option<Cycle>,
+        doing: fmt::Arguments<'_>,
+    ) {
+        let (source, entered) = (self.node().chip.source, self.node().program.in_handler_since);
+        let world = &mut self.emulator.world;
+        let now = world.circuit.now;
+        // A handler that has only just begun says nothing about what it has interrupted.
+        if !entered.is_some_and(|at| world.budget.is_brief(now - at, now)) {
+            world.review_budget(source, doing, progress);
+        } else if world.is_over_budget() {
+            world.review_budget(source, doing, None);
+        } else {
+            world.budget.skip_checkpoint(now);
+        }
     }
 
     #[cold]

@@ -1,6 +1,7 @@
 //! Letting time pass: waits, delays and IDLE. Each jumps from one event to the next.
 
 use std::fmt;
+use std::time::Duration;
 
 use c2xx_pac::{Address, Condition, Cycles, Variant};
 use c2xx_sim::Cycle;
@@ -12,6 +13,9 @@ use super::master::BusMaster;
 use crate::chip::ChipState;
 use crate::dsp::Dsp;
 use crate::node::World;
+
+/// A delay this long is the driver's own, and a hang names it. A shorter one may be a bit of a bit-banged bus.
+const SHORTEST_PAUSE: Duration = Duration::from_micros(100);
 
 /// A wait under way.
 pub(super) struct Wait {
@@ -91,7 +95,7 @@ impl BusMaster<'_> {
         let stuck = self.emulator.world.budget.note_poll();
         if stuck
             || reading.repeated
-                && (self.node().program.skips_polls || self.emulator.world.is_over_budget())
+                && (self.node().program.skips_polls || self.emulator.world.is_budget_due())
         {
             self.reborrow().look_beyond_poll(*read, reading.traced, stuck);
         }
@@ -111,8 +115,8 @@ impl BusMaster<'_> {
         if stuck {
             let polls = Budget::FRUITLESS_POLLS;
             self.report_endless(format_args!("firmware has polled {polls} times for {awaited}"));
-        } else if self.emulator.world.is_over_budget() {
-            self.report_over_budget(format_args!("while firmware polled for {awaited}"));
+        } else if self.emulator.world.is_budget_due() {
+            self.review_budget(format_args!("while firmware polled for {awaited}"));
         }
     }
 
@@ -138,7 +142,7 @@ impl BusMaster<'_> {
         record: impl FnOnce(u64) -> Payload,
     ) -> u64 {
         let World { circuit, budget, .. } = &mut self.emulator.world;
-        let room = change.previous().min(budget.deadline) - circuit.now;
+        let room = change.previous().min(budget.deadline()) - circuit.now;
         let count = (room.0 / each.0).min(at_most);
         if count > 0 {
             circuit.trace.poll(circuit.now + each, record(count));
@@ -157,9 +161,10 @@ impl BusMaster<'_> {
             let reading = self.read(&read);
             wait.spend(1);
             if condition.holds(reading.value) {
+                self.emulator.world.budget.last_progress = self.emulator.world.circuit.now;
                 return Waited::Met(reading.value);
             }
-            if (self.emulator.world.is_over_budget() || self.emulator.needs_attention())
+            if (self.emulator.world.is_budget_due() || self.emulator.needs_attention())
                 && let Some(waited) = self.reborrow().break_off(wait)
             {
                 return waited;
@@ -177,13 +182,23 @@ impl BusMaster<'_> {
     /// How a wait ends that cannot go on.
     #[cold]
     fn break_off(&mut self, wait: &Wait) -> Option<Waited> {
-        if self.emulator.world.is_over_budget() {
+        if self.emulator.world.is_budget_due() {
             let awaited = self.awaited(wait.address, Some(wait.condition));
-            self.report_over_budget(format_args!("while firmware waited for {awaited}"));
-        } else if self.node().has_stale_statics() || self.emulator.is_interrupted() {
+            self.review_budget(format_args!("while firmware waited for {awaited}"));
+        }
+        if !self.emulator.world.is_over_budget()
+            && (self.node().has_stale_statics() || self.emulator.is_interrupted())
+        {
             return Some(Waited::Interrupted);
         }
         self.has_failed().then_some(Waited::GaveUp)
+    }
+
+    #[cold]
+    fn review_delay(&mut self, cycles: Cycles) {
+        let is_short = cycles.duration(self.emulator.world.circuit.clock) < SHORTEST_PAUSE;
+        let progress = is_short.then_some(self.emulator.world.budget.last_progress);
+        self.review_budget_since(progress, format_args!("in a delay"));
     }
 
     /// Nothing is left that could change what is read.
@@ -212,7 +227,7 @@ impl Dsp {
         budget.note_delay(cycles);
         let mut end = circuit.now + cycles + chips[self.id.index()].program.overhead;
         // Most delays, such as those between the edges of a bit-banged bus, meet no event.
-        if end <= budget.deadline && end < emulator.soonest() && !emulator.needs_attention() {
+        if !budget.is_due(end) && end < emulator.soonest() && !emulator.needs_attention() {
             return emulator.advance_to(end);
         }
         while let World { circuit, .. } = &emulator.world
@@ -224,8 +239,8 @@ impl Dsp {
             // Handlers make a long delay longer still, which is no more a hang than the delay is.
             emulator.world.budget.forgive(in_handlers.min(cycles));
         }
-        if emulator.world.is_over_budget() {
-            self.master(&mut emulator).report_over_budget(format_args!("in a delay"));
+        if emulator.world.is_budget_due() {
+            self.master(&mut emulator).review_delay(cycles);
         }
         emulator.fail_if_due();
     }
@@ -255,17 +270,17 @@ impl Dsp {
             } else if soonest == Cycle::NEVER {
                 let awaited = enabled_interrupts(sleeper);
                 master.report_endless(format_args!("the CPU sleeps until {awaited}"));
-            } else if world.is_over_budget() {
+            } else if world.is_budget_due() {
                 let awaited = enabled_interrupts(sleeper);
-                master.report_over_budget(format_args!("while the CPU slept until {awaited}"));
+                master.review_budget(format_args!("while the CPU slept until {awaited}"));
             } else {
                 master.emulator.world.budget.note_sleep(soonest - start);
                 master.emulator.step_toward(soonest);
             }
         }
         let mut master = self.master(&mut emulator);
-        if master.emulator.world.is_over_budget() && !master.has_failed() {
-            master.report_over_budget(format_args!("in IDLE"));
+        if master.emulator.world.is_budget_due() && !master.has_failed() {
+            master.review_budget(format_args!("in IDLE"));
         }
         boundary(&self.simulation, &mut emulator);
     }

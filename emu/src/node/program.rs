@@ -21,6 +21,8 @@ pub(crate) struct HostProgram {
     pub(crate) on_reset: OnReset,
     pub(crate) idle_polls: IdlePolls,
     pub(crate) claims: Claims,
+    /// When the handler that is running was entered.
+    pub(crate) in_handler_since: Option<Cycle>,
 }
 
 impl HostProgram {

@@ -74,10 +74,20 @@ fn users_frames(stack: &str) -> impl Iterator<Item = StackFrame> {
 }
 
 /// A file is spelt as the compiler would spell it: from the `top` of the workspace, if it lies within.
+fn users_lines(stack: &str, top: Option<&Path>) -> impl Iterator<Item = String> {
+    users_frames(stack).map(move |StackFrame { file, line, .. }| {
+        let shown = top.and_then(|top| file.strip_prefix(top).ok()).unwrap_or(&file);
+        format!("{}:{line}", shown.display())
+    })
+}
+
 fn first_users_line(stack: &str, top: Option<&Path>) -> Option<String> {
-    let StackFrame { file, line, .. } = users_frames(stack).next()?;
-    let shown = top.and_then(|top| file.strip_prefix(top).ok()).unwrap_or(&file);
-    Some(format!("{}:{line}", shown.display()))
+    users_lines(stack, top).next()
+}
+
+/// The lines of the driver and the test that are on the stack now, innermost first.
+pub(crate) fn callers() -> Vec<String> {
+    users_lines(&Backtrace::force_capture().to_string(), manifest::workspace().as_deref()).collect()
 }
 
 #[cfg(test)]

@@ -1,11 +1,12 @@
 //! The text with which a test fails.
 
 use std::fmt::{self, Write};
+use std::mem;
 use std::panic::Location;
 
 use c2xx_text::Plain;
 
-use crate::call_site::CallSite;
+use crate::call_site::{CallSite, callers};
 use crate::circuit::Circuit;
 use crate::circuit::faults::FirstFault;
 use crate::diagnostic::{Failure, Problem};
@@ -19,6 +20,8 @@ const LAST_EVENTS: usize = 12;
 const LAST_NOTES: usize = 3;
 /// How many of the cautions that are not in the trace it repeats.
 const LAST_CAUTIONS: usize = 3;
+/// How many callers it shows of a call that is in a loop.
+const CALLERS: usize = 4;
 
 impl<C: ChipModel> World<C> {
     /// The report of the fatal diagnostic, if the call under way is to panic with one.
@@ -39,7 +42,9 @@ impl<C: ChipModel> World<C> {
         caller: Option<&'static Location<'static>>,
     ) -> String {
         let place = caller.map(|caller| CallSite::capture(caller).resolve());
-        let report = self.circuit.failure_report(cause, place.as_deref());
+        let is_in_loop = mem::take(&mut self.budget.ran_out_in_loop);
+        let callers = if is_in_loop { called_from(place.as_deref()) } else { String::new() };
+        let report = self.circuit.failure_report(cause, place.as_deref(), &callers);
         let is_over_budget = self.is_over_budget();
         self.circuit.diagnostics.last_failure =
             Some(Failure { problem, place, is_over_budget, report: report.clone() });
@@ -47,9 +52,17 @@ impl<C: ChipModel> World<C> {
     }
 }
 
+/// The lines that lead to the call at `place`. A driver's loop is seldom in the function that calls the bus.
+pub(super) fn called_from(place: Option<&str>) -> String {
+    let mut lines = callers();
+    lines.dedup();
+    let outer = lines.iter().filter(|line| Some(line.as_str()) != place).take(CALLERS);
+    outer.flat_map(|line| ["\n    called from ", line]).collect()
+}
+
 impl Circuit {
     /// When something happened, and in the call at which place.
-    fn occasion(&self, at: Cycle, place: Option<&str>) -> String {
+    pub(super) fn occasion(&self, at: Cycle, place: Option<&str>) -> String {
         let elapsed = (at - Cycle::ZERO).duration(self.clock);
         let call = place.map(|place| format!(", in the call at {place}"));
         format!("at {at} ({elapsed:?}){}", call.unwrap_or_default())
@@ -61,8 +74,9 @@ impl Circuit {
         Some(format!("after a fault: {}\n    {occasion}", Plain(what)))
     }
 
-    fn failure_report(&self, cause: &dyn fmt::Display, place: Option<&str>) -> String {
-        let mut report = format!("{cause}\n  {}", self.occasion(self.now, place));
+    /// A line for each thing that may have led to a failure.
+    pub(super) fn earlier_causes(&self) -> String {
+        let mut report = String::new();
         if self.diagnostics.test_has_ended {
             report.push_str("\n  after the board was dropped or finished, which removes handlers");
         }
@@ -73,6 +87,17 @@ impl Circuit {
         for caution in &cautions[cautions.len().saturating_sub(LAST_CAUTIONS)..] {
             let _ = write!(report, "\n  after {caution}");
         }
+        report
+    }
+
+    fn failure_report(
+        &self,
+        cause: &dyn fmt::Display,
+        place: Option<&str>,
+        callers: &str,
+    ) -> String {
+        let occasion = self.occasion(self.now, place);
+        let mut report = format!("{cause}\n  {occasion}{callers}{}", self.earlier_causes());
         let trace = self.snapshot().without([Category::Problems]);
         let last = trace.last_events(LAST_EVENTS);
         if !last.is_empty() {

@@ -3,6 +3,7 @@
 #[doc(hidden)]
 pub(crate) mod engine;
 mod failure;
+mod hang;
 #[doc(hidden)]
 pub(crate) mod locking;
 mod part_handle;
@@ -210,12 +211,12 @@ impl<E: Engine> SimulationOf<E> {
             return false;
         }
         // A handler that hangs is still to be caught, so the budget moves along instead of ending.
-        let unspent = budget.deadline - circuit.now;
+        let unspent = budget.deadline() - circuit.now;
         let stop = limit.min(circuit.next_gathered_frame());
-        budget.deadline = circuit.queue.soonest().min(stop) + unspent;
+        budget.set_deadline(circuit.queue.soonest().min(stop) + unspent);
         E::step(self, &mut engine, stop);
         let World { circuit, budget, .. } = engine.world();
-        budget.deadline = circuit.now + unspent;
+        budget.set_deadline(circuit.now + unspent);
         circuit.now < limit
     }
 
@@ -225,7 +226,7 @@ impl<E: Engine> SimulationOf<E> {
     pub fn set_time_budget(&self, budget: impl Span) {
         let mut engine = self.lock();
         let World { budget: account, circuit, .. } = engine.world();
-        account.renew(budget.cycles(circuit.clock), circuit.now);
+        account.renew(budget.cycles(circuit.clock), circuit.now, circuit.clock);
     }
 }
 

@@ -94,7 +94,13 @@ impl<C: ChipModel> World<C> {
 
     #[inline]
     pub fn is_over_budget(&self) -> bool {
-        self.circuit.now > self.budget.deadline
+        self.circuit.now > self.budget.deadline()
+    }
+
+    /// Whether the budget is to be [reviewed](Self::review_budget).
+    #[inline]
+    pub fn is_budget_due(&self) -> bool {
+        self.circuit.now > self.budget.checkpoint
     }
 
     /// Goes to the next cycle with an event and lets it happen, unless that is after `limit`: then

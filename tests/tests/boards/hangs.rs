@@ -1,9 +1,15 @@
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::{env, thread};
+
 use c2xx_bsp::hal::Interrupt;
 use c2xx_bsp::pac::{Address, Bus, Condition};
 use c2xx_bsp::prelude::*;
-use c2xx_tests::failure_of;
+use c2xx_tests::{exact_failure_of, failure_of};
 use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::InputPin;
+use embedded_hal::i2c::I2c;
+use embedded_hal::spi::SpiDevice;
 use embedded_hal_async::digital::Wait;
 use embedded_io::Read;
 
@@ -50,6 +56,142 @@ fn a_polling_loop_with_delays_runs_out_of_budget() {
         }
     });
     assert!(failure.contains("the budget of 60s"), "{failure}");
+}
+
+const STATUS_LINE: u32 = line!() + 3;
+fn is_busy(flash: &mut impl SpiDevice) -> bool {
+    let mut words = [0x05, 0];
+    flash.transfer_in_place(&mut words).unwrap();
+    words[1] & 1 != 0
+}
+
+const LOOP_LINE: u32 = line!() + 3;
+fn poll_a_dead_flash(board: &C203Board) {
+    let mut flash = board.spi_device(MODE_0, Hertz::MHz(1));
+    while is_busy(&mut flash) {}
+}
+
+fn the_call_and_its_loop() -> String {
+    format!("in the call at {0}:{STATUS_LINE}\n    called from {0}:{LOOP_LINE}\n", file!())
+}
+
+const IN_A_LOOP: &str = "in a loop that keeps making this call";
+
+#[test]
+fn polling_a_dead_flash_is_blamed_on_the_drivers_loop_wherever_the_budget_ends() {
+    for budget in (20_000..20_700).step_by(23) {
+        let board = C203Board::new();
+        board.set_time_budget(Cycles(budget));
+        let failure = exact_failure_of(|| poll_a_dead_flash(&board));
+        assert!(failure.lines().next().unwrap().contains(IN_A_LOOP), "{failure}");
+        assert!(failure.contains(&the_call_and_its_loop()), "{failure}");
+    }
+}
+
+#[test]
+fn so_is_a_loop_over_i2c_or_nb_or_a_future() {
+    use embedded_hal_async::spi::SpiBus;
+    use embedded_hal_nb::spi::FullDuplex;
+
+    let loops: [fn(&C203Board); 3] = [
+        |board| while board.i2c().write(0x50, &[]).is_err() {},
+        |board| {
+            let mut spi = board.spi(MODE_0, Hertz::MHz(1));
+            while FullDuplex::write(&mut spi, 0x05).is_ok()
+                && nb::block!(FullDuplex::read(&mut spi)) == Ok(0xFF)
+            {}
+        },
+        |board| {
+            let mut spi = board.spi(MODE_0, Hertz::MHz(1));
+            board.block_on(async { while SpiBus::write(&mut spi, &[0x05]).await.is_ok() {} });
+        },
+    ];
+    for endless in loops {
+        let board = C203Board::new();
+        board.set_time_budget(millis(2));
+        let found = board.expect(Problem::Hang, || endless(&board));
+        assert!(found.message.contains(IN_A_LOOP), "{found}");
+    }
+}
+
+#[test]
+fn a_wait_is_still_blamed_while_a_handler_keeps_writing() {
+    let board = C203Board::new();
+    let (bus, handlers) = (board.bus(), board.bus());
+    bus.set_handler(Interrupt::Timer, move || handlers.write(Address::Io(0x0000), 1));
+    bus.write(Address::Data(0x0004), 0x0004);
+    bus.enable_interrupts();
+    board.set_time_budget(millis(500));
+    let found = board.expect(Problem::Hang, || board.serial(9600).read(&mut [0]));
+    assert!(found.message.contains("while firmware waited for IOSR."), "{found}");
+}
+
+#[test]
+fn a_handler_in_which_the_budget_happens_to_end_is_not_taken_for_a_loop() {
+    let endings = (20_000..20_200).step_by(5).map(|budget| {
+        let board = C203Board::new();
+        let mut p = board.peripherals();
+        p.timer.start_periodic(micros(10)).unwrap();
+        p.interrupts.listen(Interrupt::Timer, {
+            let bus = board.bus();
+            move || bus.write(Address::Io(0x0000), 1)
+        });
+        p.interrupts.enable();
+        board.set_time_budget(Cycles(budget));
+        board.expect(Problem::Hang, || board.serial(9600).read(&mut [0])).message
+    });
+    let endings: Vec<_> = endings.collect();
+    assert!(endings.iter().any(|it| it.contains("while firmware ran")), "{endings:?}");
+    assert!(!endings.iter().any(|it| it.contains(IN_A_LOOP)), "{endings:?}");
+}
+
+/// A budget of years has no checkpoints, and nor has a run once it has been called long.
+#[test]
+fn the_checkpoints_of_the_budget_move_no_trace() {
+    let run = |budget| {
+        let board = C203Board::new();
+        board.set_time_budget(budget);
+        board.set_skip_ahead(true);
+        let (mut serial, mut delay, mut pin) =
+            (board.serial(300), board.delay(), board.input("IN0"));
+        for _ in 0..4 {
+            embedded_io::Write::write_all(&mut serial, b"ABCDE").unwrap();
+            (0..12).for_each(|_| delay.delay_ms(9));
+            board.block_on(async {
+                for _ in 0..120 {
+                    delay.sleep(millis(1)).await;
+                }
+            });
+            let level = pin.is_high().unwrap();
+            board.drive_after(millis(70), "IN0", !level);
+            while pin.is_high().unwrap() == level {}
+        }
+        (board.now(), board.trace().to_string())
+    };
+    assert!(run(secs(60)) == run(secs(100_000_000)));
+}
+
+/// It runs itself again as the test that hangs, with the harness capturing its output.
+#[test]
+fn a_long_hang_says_on_standard_error_where_it_is() {
+    const HANGS: &str = "C2XX_TEST_HANGS";
+    if env::var_os(HANGS).is_some() {
+        let board = C203Board::new();
+        board.set_time_budget(secs(600));
+        return poll_a_dead_flash(&board);
+    }
+    let name = thread::current().name().unwrap().to_owned();
+    let mut command = Command::new(env::current_exe().unwrap());
+    command.args(["--exact", &name]).env(HANGS, "1").env_remove("RUST_TEST_NOCAPTURE");
+    let mut hung = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+
+    let lines = BufReader::new(hung.stderr.take().unwrap()).lines().map_while(Result::ok);
+    let notice: String = lines.take(3).map(|line| line + "\n").collect();
+    hung.kill().unwrap();
+    hung.wait().unwrap();
+
+    assert!(notice.starts_with(&format!("c2xx: {name} may be hung")), "{notice}");
+    assert!(notice.contains(IN_A_LOOP) && notice.ends_with(&the_call_and_its_loop()), "{notice}");
 }
 
 #[test]
