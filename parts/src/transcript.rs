@@ -40,6 +40,11 @@ impl Transcript {
         }
     }
 
+    /// The line so far, unless it is empty.
+    pub(super) fn unfinished(self) -> Option<String> {
+        (!self.0.is_empty()).then_some(self.0)
+    }
+
     pub(super) fn flush(&mut self, cx: &mut Context<'_>) {
         if !self.0.is_empty() {
             cx.note(&self.0);

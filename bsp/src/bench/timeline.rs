@@ -85,6 +85,10 @@ fn advise(simulation: &Simulation) {
     for caution in cautions.take(CAUTIONS_SHOWN).filter(|_| has_panicked || is_test()) {
         eprintln!("noted at {}: {caution}", caution.at);
     }
+    // The failure of a call has shown them already.
+    if has_panicked && simulation.failed_with().is_none() {
+        simulation.unfinished_transactions().iter().for_each(|line| eprintln!("{line}"));
+    }
     if has_panicked
         && let Some(problem) = simulation.failed_with().filter(|&it| it != Problem::Hang)
     {

@@ -310,6 +310,26 @@ impl<D: I2cModel> Part for I2cTarget<D> {
         }
     }
 
+    fn unfinished_transaction(&self) -> Option<String> {
+        let mut transcript = self.transcript.clone();
+        // A byte is taken, and goes into the transcript, as its eighth clock falls.
+        let is_within_byte = self.clocks < 8 || self.clocks == 8 && self.scl_is_high;
+        if self.role == Role::Address && is_within_byte {
+            transcript.begin("START");
+        }
+        let width = usize::from(self.clocks);
+        match self.role {
+            _ if width == 0 || !is_within_byte => {}
+            Role::Address | Role::Written => {
+                let bits = u16::from(self.shifter) & ((1 << width) - 1);
+                transcript.remark(&format!("(then the bits {bits:0width$b})"));
+            }
+            Role::Read => transcript.remark(&format!("({width} of its bits sent)")),
+            _ => {}
+        }
+        transcript.unfinished()
+    }
+
     fn finish(&mut self, cx: &mut Context<'_>) {
         if self.role != Role::BusFree {
             cx.report(Problem::BusHeld, "the last transaction has had no STOP when the test ends");

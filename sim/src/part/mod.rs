@@ -110,6 +110,12 @@ pub trait Part: Any + Send {
     /// A write to one of its addresses ends.
     fn on_write(&mut self, cx: &mut Context<'_>, cycle: BusCycle, value: u16) {}
 
+    /// The transaction that it is in the middle of and has yet to note, for a failure to show.
+    #[doc(hidden)]
+    fn unfinished_transaction(&self) -> Option<String> {
+        None
+    }
+
     /// The test is over. Report here what was left undone, such as a chip select still low.
     fn finish(&mut self, cx: &mut Context<'_>) {}
 }

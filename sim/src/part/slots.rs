@@ -1,5 +1,9 @@
 //! The parts of a simulation, and where each sits in the circuit.
 
+use std::cmp::Reverse;
+
+use c2xx_text::Plain;
+
 use super::{Context, ExternalBus, Part};
 use crate::circuit::{Booking, Circuit, Owner};
 use crate::error::WiringError;
@@ -128,6 +132,22 @@ impl Parts {
                 cx.let_go();
             }
         });
+    }
+
+    /// A line for each transaction under way. Every part on a bus sees an address go by, so what
+    /// is only the end of another's account is left out.
+    pub(crate) fn unfinished_transactions(&self, circuit: &Circuit) -> Vec<String> {
+        let account = |slot: &Slot| Some((slot.socket.source, slot.part.unfinished_transaction()?));
+        let mut accounts: Vec<_> = self.slots.iter().filter_map(account).collect();
+        accounts.sort_by_key(|(_, text)| Reverse(text.len()));
+        let is_news = |&(index, (_, text)): &(usize, &(Source, String))| {
+            !accounts[..index].iter().any(|(_, longer)| longer.ends_with(text))
+        };
+        let line = |(_, (source, text)): (usize, &(Source, String))| {
+            let name = circuit.trace.names.source(*source);
+            format!("the transaction so far, as {} saw it: {}", Plain(name), Plain(text))
+        };
+        accounts.iter().enumerate().filter(is_news).map(line).collect()
     }
 
     pub(crate) fn finish(&mut self, circuit: &mut Circuit) {

@@ -43,8 +43,11 @@ impl<C: ChipModel> World<C> {
     ) -> String {
         let place = caller.map(|caller| CallSite::capture(caller).resolve());
         let is_in_loop = mem::take(&mut self.budget.ran_out_in_loop);
-        let callers = if is_in_loop { called_from(place.as_deref()) } else { String::new() };
-        let report = self.circuit.failure_report(cause, place.as_deref(), &callers);
+        let mut details = if is_in_loop { called_from(place.as_deref()) } else { String::new() };
+        for transaction in self.parts.unfinished_transactions(&self.circuit) {
+            details.extend(["\n  ", &transaction]);
+        }
+        let report = self.circuit.failure_report(cause, place.as_deref(), &details);
         let is_over_budget = self.is_over_budget();
         self.circuit.diagnostics.last_failure =
             Some(Failure { problem, place, is_over_budget, report: report.clone() });
@@ -94,10 +97,10 @@ impl Circuit {
         &self,
         cause: &dyn fmt::Display,
         place: Option<&str>,
-        callers: &str,
+        details: &str,
     ) -> String {
         let occasion = self.occasion(self.now, place);
-        let mut report = format!("{cause}\n  {occasion}{callers}{}", self.earlier_causes());
+        let mut report = format!("{cause}\n  {occasion}{details}{}", self.earlier_causes());
         let trace = self.snapshot().without([Category::Problems]);
         let last = trace.last_events(LAST_EVENTS);
         if !last.is_empty() {

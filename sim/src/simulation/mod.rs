@@ -298,6 +298,14 @@ impl<E: Engine> SimulationOf<E> {
         self.lock().world().circuit.diagnostics.untraced.clone()
     }
 
+    /// A line for each transaction that is under way, as a failure would show it.
+    #[doc(hidden)]
+    pub fn unfinished_transactions(&self) -> Vec<String> {
+        let mut engine = self.lock();
+        let World { parts, circuit, .. } = engine.world();
+        parts.unfinished_transactions(circuit)
+    }
+
     /// The kind of the last diagnostic that failed a call.
     pub fn failed_with(&self) -> Option<Problem> {
         self.lock().world().circuit.diagnostics.failed_with

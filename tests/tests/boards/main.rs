@@ -9,5 +9,6 @@ mod pins;
 mod power_on;
 mod takeovers;
 mod terminal;
+mod transactions;
 mod two_boards;
 mod waits;

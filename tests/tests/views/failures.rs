@@ -7,6 +7,7 @@ use std::{env, fs, thread};
 use c2xx_bsp::emu::part::{Context, Part};
 use c2xx_bsp::parts::registers::RegisterMap;
 use c2xx_bsp::prelude::*;
+use embedded_hal::digital::OutputPin;
 use embedded_hal::i2c::I2c;
 
 use crate::support::toggle;
@@ -104,6 +105,23 @@ fn cautions_are_printed_and_so_is_the_way_past_a_diagnostic() {
     let caution = "nobody answers address 30h; this part is at 18h, without the R/W bit";
     assert!(output.contains(caution) && !output.contains("address 31h"), "{output}");
     assert!(output.contains("`board.allow(Problem::Contention)`"), "{output}");
+}
+
+#[test]
+#[should_panic = "in the driver"]
+fn a_test_that_panics_after_a_start() {
+    let board = C203Board::new();
+    board.attach_i2c(RegisterMap::new().on_i2c(0x18));
+    board.open_drain("SDA").set_low().unwrap();
+    panic!("in the driver");
+}
+
+#[test]
+fn a_panic_of_the_drivers_own_is_followed_by_the_transaction_so_far() {
+    let mut test = Command::new(env::current_exe().unwrap());
+    test.args(["--exact", "failures::a_test_that_panics_after_a_start", "--nocapture"]);
+    let output = String::from_utf8(test.output().unwrap().stderr).unwrap();
+    assert!(output.contains("the transaction so far, as registers saw it: START\n"), "{output}");
 }
 
 /// It passes, since a board cannot tell that from returning `Err`.
