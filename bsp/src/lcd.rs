@@ -4,7 +4,7 @@ use c2xx_emu::part::{Lead, Part};
 use c2xx_hal::gpio::Output;
 use c2xx_parts::{Hd44780, LcdSize, Pcf8574};
 
-use crate::{Attached, Board, ChipBus, WithPeripherals};
+use crate::{Attached, Bench, Board, ChipBus, GenericBoard, Net, WithPeripherals, generic};
 
 /// The pins of a backpack's expander that go to RS, RW, E and D4 to D7.
 const BACKPACK_PINS: [u8; 7] = [0, 1, 2, 4, 5, 6, 7];
@@ -23,10 +23,37 @@ impl<C: WithPeripherals> Board<C> {
         &self,
         display: Hd44780,
     ) -> (Attached<Hd44780>, [Output<ChipBus<C>>; N]) {
+        let wires = self.lcd_wires(&display);
+        (self.attach(display, wires), wires.map(|wire| self.output(wire)))
+    }
+
+    /// As [`Bench::attach_lcd_backpack`].
+    #[track_caller]
+    pub fn attach_lcd_backpack(&self, size: LcdSize, address: u8) -> Attached<Hd44780> {
+        Bench::attach_lcd_backpack(self, size, address)
+    }
+}
+
+/// Character displays.
+impl GenericBoard {
+    /// As [`Board::attach_lcd`].
+    #[track_caller]
+    pub fn attach_lcd<const N: usize>(
+        &self,
+        display: Hd44780,
+    ) -> (Attached<Hd44780>, [generic::Output; N]) {
+        let wires = self.lcd_wires(&display);
+        (self.attach(display, wires), wires.map(|wire| self.output(wire)))
+    }
+}
+
+/// Character displays.
+impl Bench {
+    #[track_caller]
+    fn lcd_wires<const N: usize>(&self, display: &Hd44780) -> [Net; N] {
         let leads = display.leads();
         assert!(leads.len() == N, "{N} outputs do not fit the leads {}", leads.join(", "));
-        let wires: [_; N] = std::array::from_fn(|bit| self.net(format!("OUT{bit}")));
-        (self.attach(display, wires), wires.map(|wire| self.output(wire)))
+        std::array::from_fn(|bit| self.net(format!("OUT{bit}")))
     }
 
     /// Puts a display on I2C, behind a [`Pcf8574`] at `address`, wired as on the common backpack:

@@ -16,7 +16,8 @@
 //!
 //! - A [`Board`] hands out the drivers of the [`hal`], which implement the ecosystem's traits by
 //!   programming the registers of an emulated chip.
-//! - It is also a [`Bench`]: a test attaches [`parts`], drives and measures pins, types at the
+//! - A [`GenericBoard`] has no C2xx. It stands for any microcontroller, with any bus at any rate.
+//! - Either is also a [`Bench`]: a test attaches [`parts`], drives and measures pins, types at the
 //!   [`Terminal`], lets virtual time pass and takes the [`Trace`].
 //! - A [`Design`] says what is on a board. [`boards`] has ours; yours is written the same way.
 //! - What would go wrong on a bench is a [`Problem`], and fails the test with its cause.
@@ -49,9 +50,11 @@ mod chips;
 mod design;
 mod error;
 pub mod faults;
+pub mod generic;
 mod lcd;
 #[cfg(feature = "cpu")]
 pub mod machine;
+mod mcu;
 mod runtime;
 pub mod sweep;
 mod table;
@@ -82,10 +85,13 @@ pub use c2xx_emu::{
 };
 #[doc(no_inline)]
 pub use c2xx_pac::{ClockMode, Cycles, Hertz};
+#[doc(no_inline)]
+pub use c2xx_sim::{FrameFormat, Parity};
 pub use c2xx_sim::{micros, millis, nanos, secs};
 pub use chips::WithPeripherals;
 pub use design::{Design, PortKind};
 pub use error::BoardError;
+pub use generic::GenericBoard;
 pub use sweep::sweep;
 pub use terminal::{Relay, Terminal};
 
@@ -103,7 +109,7 @@ pub mod prelude {
     #[doc(no_inline)]
     pub use crate::{
         Board, C203Board, C209Board, Category, ClockMode, Cycle, Cycles, Design, Drive, Edge,
-        Hertz, Level, Pin, Problem, micros, millis, nanos, secs, sweep,
+        GenericBoard, Hertz, Level, Pin, Problem, micros, millis, nanos, secs, sweep,
     };
     #[doc(no_inline)]
     pub use embedded_hal::spi::{MODE_0, MODE_1, MODE_2, MODE_3};

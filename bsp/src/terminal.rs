@@ -2,12 +2,14 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use c2xx_emu::part::{Alarm, Context, Lead, Part};
-use c2xx_emu::{Cycle, Dsp, Period, Pin, Simulation, Span, WiringError};
+use c2xx_emu::{Cycle, Period, Pin, Simulation, Span, WiringError};
 use c2xx_pac::{Cycles, Hertz};
-use c2xx_parts::uart::{Received, UartLine};
+use c2xx_parts::uart::UartLine;
+use c2xx_sim::FrameFormat;
 
 use crate::attached::Attached;
 use crate::error::OrFail;
+use crate::mcu::Mcu;
 use crate::waiting::run_until;
 
 const FROM_BOARD: Lead = Lead::new(0);
@@ -32,7 +34,7 @@ pub trait Relay: Send + 'static {
 
 /// The terminal on a board's serial port. Clones are the same terminal.
 ///
-/// It follows the port's rate and stop bits unless it is [given a rate](Self::set_baud). What it
+/// It follows the port's rate and format unless it is [given a rate](Self::set_baud). What it
 /// receives waits until a method takes it.
 ///
 /// ```
@@ -55,21 +57,22 @@ pub trait Relay: Send + 'static {
 pub struct Terminal(Attached<TerminalPart>);
 
 impl Terminal {
-    pub(crate) fn attach(dsp: &Dsp) -> Result<Self, WiringError> {
+    pub(crate) fn attach(mcu: &Mcu) -> Result<Self, WiringError> {
         let line = UartLine::new(TO_BOARD, LINE);
         let device = TerminalPart {
             line,
             own_rate: None,
+            own_format: None,
             awaits_port: false,
             in_step: false,
             screen: VecDeque::new(),
             errors: 0,
             relay: None,
         };
-        Ok(Self(Attached(dsp.attach(device, &[dsp.pin(Pin::Tx)?, dsp.pin(Pin::Rx)?])?)))
+        Ok(Self(Attached(mcu.attach(device, &[mcu.pin(Pin::Tx)?, mcu.pin(Pin::Rx)?])?)))
     }
 
-    /// Stops following the port, and uses `baud` with one stop bit.
+    /// Stops following the port, and uses `baud`, with 8N1 unless it is [given a format](Self::set_format).
     ///
     /// # Panics
     /// If `baud` is zero or above CLKOUT1.
@@ -89,6 +92,16 @@ impl Terminal {
             device.tune(cx);
             Ok(())
         })
+    }
+
+    /// Uses frames of `format`, whatever the port's are. A ninth data bit is sent as 0, and is dropped
+    /// from what arrives.
+    #[track_caller]
+    pub fn set_format(&self, format: FrameFormat) {
+        self.0.act(|device, cx| {
+            device.own_format = Some(format);
+            device.tune(cx);
+        });
     }
 
     /// Makes its clock fast by `percent`, or slow if that is negative, from the next frame on.
@@ -162,7 +175,7 @@ impl Terminal {
         String::from_utf8_lossy(&self.take()).into_owned()
     }
 
-    /// How many frames have arrived with a framing error or as a break.
+    /// How many frames have arrived with a framing or parity error, or as a break.
     pub fn errors(&self) -> u64 {
         self.look(|device| device.errors)
     }
@@ -269,6 +282,7 @@ impl Terminal {
 struct TerminalPart {
     line: UartLine,
     own_rate: Option<Period>,
+    own_format: Option<FrameFormat>,
     /// It keeps silent until the port is enabled, though it may have a rate of its own.
     awaits_port: bool,
     /// Whether the line has a rate.
@@ -285,9 +299,10 @@ impl TerminalPart {
     }
 
     fn receive(&mut self, cx: &mut Context<'_>) {
-        for received in cx.take_frames(FROM_BOARD).filter_map(Received::decode) {
-            self.screen.push_back(received.byte);
-            self.errors += u64::from(received.fault.is_some());
+        let format = self.line.format();
+        for (word, fault) in cx.take_frames(FROM_BOARD).filter_map(|frame| format.decode(frame)) {
+            self.screen.push_back(word as u8);
+            self.errors += u64::from(fault.is_some());
         }
     }
 
@@ -304,10 +319,10 @@ impl TerminalPart {
     }
 
     fn tune(&mut self, cx: &mut Context<'_>) {
-        let (bit, stop_bits) = match (self.own_rate, cx.framing(FROM_BOARD)) {
-            (None, Some(port)) => (Some(port.bit), port.stop_bits),
-            (_, None) if self.awaits_port => (None, 1),
-            (own_rate, _) => (own_rate, 1),
+        let (bit, format) = match (self.own_rate, cx.framing(FROM_BOARD)) {
+            (None, Some(port)) => (Some(port.bit), port.format),
+            (_, None) if self.awaits_port => (None, FrameFormat::default()),
+            (own_rate, _) => (own_rate, FrameFormat::default()),
         };
         let heeds_port = self.own_rate.is_none() || self.awaits_port;
         self.awaits_port &= bit.is_none();
@@ -315,10 +330,10 @@ impl TerminalPart {
             self.line.hold_back(cx.cycles(SETTLING_TIME));
         }
         self.in_step = bit.is_some();
-        self.line.configure(cx, bit, stop_bits);
-        // Without a rate, the frames not yet taken would be lost.
+        // The frames not yet taken are of the old format, and without a rate they would be lost.
         self.receive(cx);
-        cx.gather_frames(FROM_BOARD, self.line.bit(cx), Received::BITS);
+        self.line.configure(cx, bit, self.own_format.unwrap_or(format));
+        cx.gather_frames(FROM_BOARD, self.line.bit(cx), self.line.format().sampled_bits());
     }
 }
 

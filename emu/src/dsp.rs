@@ -53,6 +53,15 @@ impl Dsp {
         }
     }
 
+    /// This thread has turned to a board that has no such chip.
+    #[doc(hidden)]
+    #[inline]
+    pub fn forget_current() {
+        if CURRENT_KEY.replace(0) != 0 {
+            let _ = CURRENT.try_with(RefCell::take);
+        }
+    }
+
     #[cold]
     fn become_current(&self) {
         CURRENT_KEY.set(self.key());

@@ -47,7 +47,7 @@ impl Transcript {
 
     pub(super) fn flush(&mut self, cx: &mut Context<'_>) {
         if !self.0.is_empty() {
-            cx.note(&self.0);
+            cx.echo(&self.0);
             self.0.clear();
         }
     }

@@ -40,13 +40,14 @@ mod units;
 
 mod diagnostic;
 mod error;
-mod framing;
 #[doc(hidden)]
 mod waveform;
 
 mod input;
 
 pub mod trace;
+
+mod framing;
 
 #[doc(hidden)]
 mod circuit;
@@ -67,7 +68,7 @@ pub use c2xx_pac::{Cycles, Hertz};
 pub use c2xx_text::Plain;
 pub use diagnostic::{Diagnostic, Limit, Margin, Policy, Problem};
 pub use error::{UnknownName, WiringError};
-pub use framing::Framing;
+pub use framing::{FrameFormat, FrameFormatError, Framing, Parity};
 pub use ids::{Net, NetKind};
 pub use input::InputError;
 pub use level::{Bits, Drive, Edge, Level, Watch};

@@ -201,7 +201,7 @@ pub struct Beat {
 #[doc(hidden)]
 impl Beat {
     #[inline]
-    pub(crate) const fn new(origin: Cycle, period: Period) -> Self {
+    pub const fn new(origin: Cycle, period: Period) -> Self {
         Self { origin, pace: Pace { cycles: period.cycles, per: period.per, phase: 0 } }
     }
 
@@ -223,7 +223,7 @@ impl Beat {
 
     /// The same instants, less the first `count`.
     #[inline(always)]
-    pub(crate) fn skip(self, count: u64) -> Self {
+    pub fn skip(self, count: u64) -> Self {
         self.later_by(self.pace.cycles, count)
     }
 
@@ -244,7 +244,7 @@ impl Beat {
 
     /// Instants 0, 2, 4 and so on.
     #[inline]
-    pub(crate) fn every_other(self) -> Self {
+    pub fn every_other(self) -> Self {
         Self { pace: Pace { cycles: self.pace.cycles * 2, ..self.pace }, ..self }
     }
 

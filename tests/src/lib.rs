@@ -81,6 +81,7 @@ pages! {
     readme = "README.md",
     crates = "docs/crates.md",
     boards = "docs/boards.md",
+    generic_board = "docs/generic-board.md",
     cpu = "docs/cpu.md",
     traces = "docs/traces.md",
     hal = "docs/hal.md",
@@ -94,4 +95,14 @@ pages! {
     porting = "docs/porting.md",
     board_files = "docs/board-files.md",
     versa_filter = "docs/versa-filter.md",
+}
+
+/// As `insta::assert_snapshot!`, for a body that is compiled once for each board, and must give one result.
+#[macro_export]
+macro_rules! assert_shared_snapshot {
+    ($name:literal, $value:expr) => {
+        insta::with_settings!({ prepend_module_to_snapshot => false }, {
+            insta::assert_snapshot!($name, $value);
+        })
+    };
 }

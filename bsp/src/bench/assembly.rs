@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use c2xx_emu::{Dsp, Net, NetKind, Pin, Simulation, WiringError};
-use c2xx_pac::Model;
+use c2xx_pac::{ClockMode, Model};
 
 use super::io_port::IoPort;
 use super::{Bench, Timeline};
 use crate::design::Design;
 use crate::error::BoardError;
+use crate::generic::GenericMcu;
+use crate::mcu::Mcu;
 use crate::terminal::Terminal;
 
 /// Building.
@@ -39,6 +41,17 @@ impl Bench {
             return Err(BoardError::ClockMismatch { asked, needed });
         }
         Self::assemble(model, design, neighbour.timeline.clone())
+    }
+
+    /// Puts the instruments around a generic microcontroller, whose nets are there already.
+    pub(crate) fn around_generic(mcu: GenericMcu) -> Result<Self, WiringError> {
+        let timeline = Arc::new(Timeline::new(mcu.simulation().clone()));
+        let design = Design::oscillator(mcu.simulation().clock(), ClockMode::Times1);
+        let (mcu, (fittings, plugged)) = (Mcu::Generic(mcu), Default::default());
+        let terminal = Some(Terminal::attach(&mcu)?);
+        let bench = Self { mcu, design, terminal, fittings, plugged, timeline };
+        bench.report_wiring();
+        Ok(bench)
     }
 
     fn assemble(
@@ -80,10 +93,11 @@ impl Bench {
         for led in &design.leds {
             find(&dsp, &led.net)?;
         }
-        let terminal = design.has_terminal.then(|| Terminal::attach(&dsp)).transpose()?;
+        let mcu = Mcu::C2xx(dsp);
+        let terminal = design.has_terminal.then(|| Terminal::attach(&mcu)).transpose()?;
         simulation.start();
         let (fittings, plugged) = Default::default();
-        Ok(Self { dsp, design: design.clone(), terminal, fittings, plugged, timeline })
+        Ok(Self { mcu, design: design.clone(), terminal, fittings, plugged, timeline })
     }
 }
 

@@ -9,6 +9,7 @@ use c2xx_parts::uart::{UartModel, UartTarget};
 use super::{Bench, Wire, Wires};
 use crate::attached::Attached;
 use crate::error::OrFail;
+use crate::mcu::Mcu;
 
 /// Devices on buses.
 ///
@@ -49,7 +50,9 @@ impl Bench {
     ) -> Attached<SpiTarget<D>> {
         // A model that has no SPI side says so now, at the test's line.
         let _ = device.spi();
-        self.fit_spi_glue().or_fail();
+        if let Mcu::C2xx(_) = self.mcu {
+            self.fit_spi_glue().or_fail();
+        }
         let own = self.nets_for(device.name(), device.leads(), wires);
         self.attach(SpiTarget::new(device), (&own[..], "SCK", "MOSI", "MISO", self.net(select)))
     }
@@ -95,7 +98,7 @@ impl Bench {
 
     #[track_caller]
     fn nets_for(&self, name: &str, leads: &[&str], wires: impl Wires) -> Vec<Net> {
-        let mut nets = wires.find_all(&self.dsp).or_fail();
+        let mut nets = wires.find_all(&self.mcu).or_fail();
         let namesakes = {
             let names = &mut self.fittings().device_names;
             names.push(name.to_owned());

@@ -42,6 +42,7 @@ pub use wire::{Wire, Wires};
 use crate::attached::Attached;
 use crate::design::Design;
 use crate::error::{BoardError, OrFail};
+use crate::mcu::Mcu;
 use crate::terminal::Terminal;
 use crate::waiting::run_until;
 
@@ -57,7 +58,7 @@ pub(crate) const RESET_HOLD: Cycles = Cycles(c2xx_pac::RESET_PULSE.0 + 2);
 /// Dropping it ends the test: parts report what was left undone, and handlers are removed. If
 /// the test has failed, its [timeline is saved](Self::save_timeline_on_failure).
 pub struct Bench {
-    dsp: Dsp,
+    mcu: Mcu,
     design: Design,
     terminal: Option<Terminal>,
     fittings: Mutex<Fittings>,
@@ -96,7 +97,7 @@ impl Bench {
         part: P,
         wires: impl Wires,
     ) -> Result<Attached<P>, BoardError> {
-        let nets = wires.find_all(&self.dsp)?;
+        let nets = wires.find_all(&self.mcu)?;
         let part = self.fit(part, &nets)?;
         let plugged = Plugged::new(part.handle(), nets);
         self.plugged.lock().unwrap_or_else(PoisonError::into_inner).push(plugged);
@@ -107,7 +108,7 @@ impl Bench {
     /// Attaches an instrument or a piece of the board itself, which no fault unplugs.
     #[track_caller]
     pub(crate) fn fit<P: Part>(&self, part: P, nets: &[Net]) -> Result<Attached<P>, BoardError> {
-        Ok(Attached(self.dsp.attach(part, nets)?))
+        Ok(Attached(self.mcu.attach(part, nets)?))
     }
 
     /// The parts that the test has attached, oldest first.
@@ -124,7 +125,7 @@ impl Bench {
     /// The net that `wire` names on this board.
     #[track_caller]
     pub fn net(&self, wire: impl Wire) -> Net {
-        wire.find(&self.dsp).or_fail()
+        wire.find(&self.mcu).or_fail()
     }
 
     /// Adds a net, which floats until something drives it.
@@ -133,7 +134,7 @@ impl Bench {
     /// If the name is taken.
     #[track_caller]
     pub fn add_net(&self, name: &str) -> Net {
-        self.dsp.add_net(name.to_owned(), NetKind::Pin).or_fail()
+        self.mcu.add_net(name.to_owned().into(), NetKind::Pin).or_fail()
     }
 
     /// The terminal on the serial port.
@@ -154,13 +155,24 @@ impl Bench {
     }
 
     /// The chip, for what is not offered here.
+    ///
+    /// # Panics
+    /// On a [`GenericBoard`](crate::GenericBoard), which has none.
+    #[track_caller]
     pub fn dsp(&self) -> &Dsp {
-        &self.dsp
+        let Mcu::C2xx(dsp) = &self.mcu else {
+            panic!("this needs a C2xx, and the generic board has none; use a `C203Board`")
+        };
+        dsp
+    }
+
+    pub(crate) fn mcu(&self) -> &Mcu {
+        &self.mcu
     }
 
     /// The simulation that the board is in, for what is not offered here.
     pub fn simulation(&self) -> &Simulation {
-        self.dsp.simulation()
+        self.mcu.simulation()
     }
 
     pub(crate) fn timeline(&self) -> &Arc<Timeline> {
@@ -178,7 +190,7 @@ impl Bench {
 
 /// Time.
 impl Bench {
-    /// CLKOUT1.
+    /// The rate of its cycles: CLKOUT1, or 1 GHz on the generic board.
     pub fn clock(&self) -> Hertz {
         self.simulation().clock()
     }
@@ -227,12 +239,20 @@ impl Bench {
 
     /// Adds `cycles` to every access that firmware makes, to mimic a slower CPU.
     pub fn set_overhead(&self, cycles: Cycles) {
-        self.dsp.set_overhead(cycles);
+        match &self.mcu {
+            Mcu::C2xx(dsp) => dsp.set_overhead(cycles),
+            Mcu::Generic(mcu) => mcu.set_overhead(cycles),
+        }
     }
 
     /// Makes `nb::block!` and other tight polling loops skip ahead; see [`Dsp::set_skip_ahead`].
+    ///
+    /// On the generic board this says whether [long polls slow down](crate::generic#polling), as they do by default.
     pub fn set_skip_ahead(&self, skip: bool) {
-        self.dsp.set_skip_ahead(skip);
+        match &self.mcu {
+            Mcu::C2xx(dsp) => dsp.set_skip_ahead(skip),
+            Mcu::Generic(mcu) => mcu.set_slows_polls(skip),
+        }
     }
 
     /// Resets the chip and the board's latches by holding RS low. Drivers made before are then stale.
@@ -262,9 +282,10 @@ impl Bench {
 
 impl fmt::Debug for Bench {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Bench")
-            .field("model", &self.dsp.model())
-            .field("clock", &self.clock())
-            .finish_non_exhaustive()
+        let mut bench = f.debug_struct("Bench");
+        if let Mcu::C2xx(dsp) = &self.mcu {
+            bench.field("model", &dsp.model());
+        }
+        bench.field("clock", &self.clock()).finish_non_exhaustive()
     }
 }

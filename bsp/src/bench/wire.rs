@@ -1,16 +1,18 @@
 //! The ways in which a test names a net.
 
-use c2xx_emu::{Dsp, Net, Pin, WiringError};
+use c2xx_emu::{Net, Pin, WiringError};
+
+use crate::mcu::Mcu;
 
 mod sealed {
-    use super::{Dsp, Net, WiringError};
+    use super::{Mcu, Net, WiringError};
 
     pub trait Wire {
-        fn find(&self, dsp: &Dsp) -> Result<Net, WiringError>;
+        fn find(&self, mcu: &Mcu) -> Result<Net, WiringError>;
     }
 
     pub trait Wires {
-        fn find_all(&self, dsp: &Dsp) -> Result<Vec<Net>, WiringError>;
+        fn find_all(&self, mcu: &Mcu) -> Result<Vec<Net>, WiringError>;
     }
 }
 
@@ -21,10 +23,10 @@ pub trait Wire: sealed::Wire {}
 pub trait Wires: sealed::Wires {}
 
 macro_rules! wires {
-    ($($wire:ty: |$this:ident, $dsp:pat_param| $find:expr;)*) => {$(
+    ($($wire:ty: |$this:ident, $mcu:pat_param| $find:expr;)*) => {$(
         impl Wire for $wire {}
         impl sealed::Wire for $wire {
-            fn find(&self, $dsp: &Dsp) -> Result<Net, WiringError> {
+            fn find(&self, $mcu: &Mcu) -> Result<Net, WiringError> {
                 let $this = self;
                 $find
             }
@@ -32,32 +34,32 @@ macro_rules! wires {
 
         impl Wires for $wire {}
         impl sealed::Wires for $wire {
-            fn find_all(&self, dsp: &Dsp) -> Result<Vec<Net>, WiringError> {
-                Ok(vec![sealed::Wire::find(self, dsp)?])
+            fn find_all(&self, mcu: &Mcu) -> Result<Vec<Net>, WiringError> {
+                Ok(vec![sealed::Wire::find(self, mcu)?])
             }
         }
     )*};
 }
 
 wires! {
-    Pin: |pin, dsp| dsp.pin(*pin);
-    &str: |name, dsp| dsp.net(name);
-    String: |name, dsp| dsp.net(name);
-    &String: |name, dsp| dsp.net(name);
+    Pin: |pin, mcu| mcu.pin(*pin);
+    &str: |name, mcu| mcu.net(name);
+    String: |name, mcu| mcu.net(name);
+    &String: |name, mcu| mcu.net(name);
     Net: |net, _| Ok(*net);
 }
 
 impl<W: Wire> Wires for &[W] {}
 impl<W: Wire> sealed::Wires for &[W] {
-    fn find_all(&self, dsp: &Dsp) -> Result<Vec<Net>, WiringError> {
-        self.iter().map(|wire| wire.find(dsp)).collect()
+    fn find_all(&self, mcu: &Mcu) -> Result<Vec<Net>, WiringError> {
+        self.iter().map(|wire| wire.find(mcu)).collect()
     }
 }
 
 impl<W: Wire, const N: usize> Wires for [W; N] {}
 impl<W: Wire, const N: usize> sealed::Wires for [W; N] {
-    fn find_all(&self, dsp: &Dsp) -> Result<Vec<Net>, WiringError> {
-        self.as_slice().find_all(dsp)
+    fn find_all(&self, mcu: &Mcu) -> Result<Vec<Net>, WiringError> {
+        self.as_slice().find_all(mcu)
     }
 }
 
@@ -65,8 +67,8 @@ macro_rules! tuples {
     ($(($($group:ident.$index:tt)*))*) => {$(
         impl<$($group: Wires),*> Wires for ($($group,)*) {}
         impl<$($group: Wires),*> sealed::Wires for ($($group,)*) {
-            fn find_all(&self, _dsp: &Dsp) -> Result<Vec<Net>, WiringError> {
-                let groups: [Vec<Net>; _] = [$(self.$index.find_all(_dsp)?),*];
+            fn find_all(&self, _mcu: &Mcu) -> Result<Vec<Net>, WiringError> {
+                let groups: [Vec<Net>; _] = [$(self.$index.find_all(_mcu)?),*];
                 Ok(groups.concat())
             }
         }

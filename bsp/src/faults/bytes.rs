@@ -1,7 +1,7 @@
 //! Faults that wait for a certain byte on a serial line, SPI or I2C.
 
 use c2xx_emu::part::{Alarm, Context, Lead, Part};
-use c2xx_emu::{Cycle, Edge, Period, Watch};
+use c2xx_emu::{Cycle, Edge, Framing, Watch};
 use c2xx_pac::Cycles;
 
 const DATA: Lead = Lead::new(0);
@@ -13,9 +13,6 @@ const HARM_ENDS: Alarm = Alarm::new(2);
 const STOP_BIT: Alarm = Alarm::new(3);
 /// An I2C controller that sees its own bit flipped gives up, and the clock does not fall again.
 const CLOCK_STOPPED: Alarm = Alarm::new(4);
-
-/// The start bit and eight of data.
-const BITS_BEFORE_STOP: u32 = 9;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Harm {
@@ -54,9 +51,10 @@ impl ByteFault {
         Self { link, from, to_pass, harm, what, bytes: 0, edges: 0, flipping: None, is_done: false }
     }
 
-    fn on_start_bit(&mut self, cx: &mut Context<'_>, bit: Period) {
+    fn on_start_bit(&mut self, cx: &mut Context<'_>, Framing { bit, format, .. }: Framing) {
+        let before_stop = u32::from(format.sampled_bits()) - 1;
         cx.watch(DATA, Watch::Off);
-        let into_stop_bit = bit.times(BITS_BEFORE_STOP) + Cycles(bit.times(1).0 / 2);
+        let into_stop_bit = bit.times(before_stop) + Cycles(bit.times(1).0 / 2);
         self.bytes += 1;
         if self.bytes <= self.to_pass {
             return cx.set_alarm(STOP_BIT, into_stop_bit);
@@ -74,7 +72,7 @@ impl ByteFault {
             }
             Harm::Break => {
                 cx.force(DATA, Some(false));
-                cx.set_alarm(HARM_ENDS, bit.times(BITS_BEFORE_STOP + 1) + into_stop_bit);
+                cx.set_alarm(HARM_ENDS, bit.times(before_stop + 1) + into_stop_bit);
             }
         }
     }
@@ -174,7 +172,7 @@ impl Part for ByteFault {
         match self.link {
             Link::Serial => {
                 if let Some(framing) = cx.framing(DATA) {
-                    self.on_start_bit(cx, framing.bit);
+                    self.on_start_bit(cx, framing);
                 }
             }
             Link::Spi => self.on_spi_clock(cx, edge),

@@ -43,7 +43,7 @@ impl Bench {
     #[track_caller]
     pub fn until_reset<R>(&self, firmware: impl FnOnce() -> R) -> Option<R> {
         let start = self.now();
-        let result = self.dsp().until_reset(firmware);
+        let result = self.mcu().until_reset(firmware);
         supervisor::current().iter().for_each(|it| it.on_resettable(start..self.now()));
         result
     }
@@ -167,7 +167,7 @@ impl Injector<'_> {
     pub(crate) fn harm_byte(self, wire: impl Wire, nth: u64, harm: Harm) -> Attached<ByteFault> {
         let (bench, net) = (self.bench, self.bench.net(wire));
         let name = bench.simulation().net_name(net);
-        let is = |names: &[&str]| names.iter().any(|name| bench.dsp().net(name) == Ok(net));
+        let is = |names: &[&str]| names.iter().any(|name| bench.mcu().net(name) == Ok(net));
         let (what, known) = match harm {
             Harm::Flip(bit) => (format!("has bit {bit} flipped"), "RX, TX, MOSI, MISO or SDA"),
             Harm::Drop => ("is dropped".to_owned(), "RX or TX"),

@@ -20,6 +20,6 @@ pub(crate) use with_bus;
 #[cfg(feature = "critical-section")]
 mod critical_section;
 #[cfg(feature = "embassy-time")]
-mod embassy_time;
+pub(crate) mod embassy_time;
 #[cfg(feature = "defmt")]
 mod logs;

@@ -45,7 +45,7 @@ pub(super) enum Strike {
 impl Strike {
     /// Plans it on `bench`, unless what it strikes is not attached yet. Returns whether it did.
     pub(super) fn plan(&self, bench: &Bench) -> bool {
-        let has = |wire: &str| bench.dsp().net(wire).is_ok();
+        let has = |wire: &str| bench.mcu().net(wire).is_ok();
         match *self {
             Self::Call(..) | Self::Wait(..) => {}
             Self::Nack(nth) => bench.inject().nack(nth),
@@ -103,7 +103,7 @@ impl Census {
     }
 
     pub(super) fn note_moments(&mut self, trace: Trace) {
-        let trace = trace.with([Category::Lines]);
+        let trace = trace.with([Category::Lines, Category::Words, Category::Notes]);
         let long_pause = LONG_PAUSE.cycles(trace.clock());
         let (mut edges, mut moments) = (0u64, vec![Cycle::ZERO]);
         for event in trace.events().filter(|event| event.at > Cycle::ZERO) {

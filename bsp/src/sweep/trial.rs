@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use std::{fmt, mem};
 
-use c2xx_emu::{Cycle, Dsp, Plain, Policy, Problem};
+use c2xx_emu::{Cycle, Plain, Policy, Problem};
 use c2xx_pac::Cycles;
 use c2xx_sim::internal::{CallSite, Failure, Swept};
 
@@ -20,6 +20,7 @@ use super::{Fault, Outcome, Reported, Verdict};
 use crate::bench::Timeline;
 use crate::bench::supervisor::{self, Call, Callee, Failing, Supervisor};
 use crate::faults::{ByteFault, Harm};
+use crate::mcu::Mcu;
 use crate::{Attached, Bench};
 
 type Test<'a> = &'a mut dyn FnMut() -> Outcome;
@@ -43,7 +44,7 @@ struct State {
     setting: Setting,
     is_quiet: bool,
     /// The chip of each board, in the order in which they were built.
-    chips: Vec<Dsp>,
+    chips: Vec<Mcu>,
     /// Holding them puts off the parts' last checks, so that those can be told from other failures.
     timelines: Vec<Arc<Timeline>>,
     is_planned: bool,
@@ -59,7 +60,7 @@ struct Abandoned;
 
 impl State {
     fn prepare(&mut self, bench: &Bench) {
-        self.chips.push(bench.dsp().clone());
+        self.chips.push(bench.mcu().clone());
         self.timelines.push(bench.timeline().clone());
         bench.save_timeline_on_failure(!self.is_quiet);
         if let Setting::Census(_) = self.setting {
@@ -86,7 +87,7 @@ impl State {
                 let nets = parts.iter().flat_map(|part| &part.nets);
                 self.census.lines.extend(nets.map(|&net| bench.simulation().net_name(net)));
                 self.census.parts = parts.len();
-                for &wire in wires.iter().filter(|wire| bench.dsp().net(wire).is_ok()) {
+                for &wire in wires.iter().filter(|wire| bench.mcu().net(wire).is_ok()) {
                     if self.byte_counters.iter().all(|&(counted, _)| counted != wire) {
                         let counter = bench.inject().harm_byte(wire, u64::MAX, Harm::Flip(0));
                         self.byte_counters.push((wire, counter));
@@ -136,10 +137,10 @@ impl State {
 impl Supervisor for Trial {
     fn on_wiring(&self, bench: &Bench) {
         let state = &mut *self.state();
-        if !state.chips.contains(bench.dsp()) {
+        if !state.chips.contains(bench.mcu()) {
             state.prepare(bench);
         }
-        if state.chips[0] == *bench.dsp() {
+        if state.chips[0] == *bench.mcu() {
             state.plan(bench);
         }
     }
@@ -189,7 +190,7 @@ impl Trial {
     pub(super) fn on_wait(&self, scope: Scope, site: Option<CallSite>) -> bool {
         let is_due = self.drops_at_next_wait(scope);
         let state = &mut *self.state();
-        let Some(simulation) = state.chips.first().map(Dsp::simulation) else { return false };
+        let Some(simulation) = state.chips.first().map(Mcu::simulation) else { return false };
         // Other executors poll a waiting future many times before any time passes.
         let now = Some(simulation.now());
         if mem::replace(&mut state.last_waits[scope as usize], now) == now {
@@ -242,7 +243,7 @@ impl Trial {
         let state = &mut *trial.state();
         let first = state.chips.first().ok_or("the test builds no board on this thread")?;
         let mut census = mem::take(&mut state.census);
-        let simulations = state.chips.iter().map(Dsp::simulation);
+        let simulations = state.chips.iter().map(Mcu::simulation);
         let spent = simulations.map(|it| it.budget_spent().duration(it.clock()));
         census.busy_for = spent.max().unwrap_or_default();
         census.refusable = first.simulation().chances_to_refuse();

@@ -4,13 +4,10 @@ use core::time::Duration;
 
 use c2xx_pac::{Bus, Cycles, IN_TIME, OUT_TIME};
 
-use super::steps::Step;
+use super::steps::{RECOVERY_CLOCKS, Step};
 use super::{Error, Speed};
 use crate::gpio::OpenDrain;
 use crate::wake::alarms;
-
-/// A target that was cut off has at most eight bits and an acknowledge left to clock out.
-const RECOVERY_CLOCKS: usize = 9;
 
 pub(super) struct Lines<B: Bus> {
     scl: OpenDrain<B>,

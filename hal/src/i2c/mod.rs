@@ -21,13 +21,15 @@
 //! ```
 
 mod lines;
-mod steps;
+/// The generic board's controller takes the same steps.
+#[doc(hidden)]
+pub mod steps;
 
 use core::marker::PhantomData;
 use core::time::Duration;
 use core::{fmt, iter, mem};
 
-use c2xx_pac::Bus;
+use c2xx_pac::{Bus, Hertz};
 use embedded_hal::i2c::{
     ErrorKind, ErrorType, NoAcknowledgeSource, Operation, SevenBitAddress, TenBitAddress,
 };
@@ -47,6 +49,16 @@ pub enum Speed {
     Standard,
     /// 400 kHz.
     Fast,
+}
+
+impl Speed {
+    /// That rate.
+    pub const fn rate(self) -> Hertz {
+        match self {
+            Self::Standard => Hertz::kHz(100),
+            Self::Fast => Hertz::kHz(400),
+        }
+    }
 }
 
 /// What went wrong in a transaction. Both lines are released afterwards.
@@ -159,7 +171,7 @@ impl<B: Bus, A: Address> I2c<B, A> {
         operations: impl IntoIterator<Item = Operation<'a>>,
     ) -> Result<(), Error> {
         let mut steps = Steps::new(address, lead_in, operations.into_iter())?;
-        while let Some(step) = steps.next() {
+        while let Some(step) = steps.next_step() {
             self.lines.begin(step);
             let outcome = self.lines.finish(step);
             steps.note(outcome);
@@ -216,7 +228,7 @@ impl<B: Bus, A: Address> embedded_hal_async::i2c::I2c<A> for I2c<B, A> {
     ) -> Result<(), Error> {
         let mut steps = Steps::new(address, iter::empty(), Lent(operations.iter_mut()))?;
         let lines = Unfinished(&mut self.lines);
-        while let Some(step) = steps.next() {
+        while let Some(step) = steps.next_step() {
             wake::yield_now().await;
             lines.0.begin(step);
             let stretch = lines.0.await_scl_async().await;

@@ -31,7 +31,7 @@ impl Address for u16 {}
 /// Lends out the operations of a slice.
 ///
 /// With a closure in its place, the compiler could not prove that a transaction's future is `Send`.
-pub(super) struct Lent<'a, 'b>(pub(super) slice::IterMut<'a, Operation<'b>>);
+pub struct Lent<'a, 'b>(pub slice::IterMut<'a, Operation<'b>>);
 
 impl<'a> Iterator for Lent<'a, '_> {
     type Item = Operation<'a>;
@@ -44,11 +44,14 @@ impl<'a> Iterator for Lent<'a, '_> {
     }
 }
 
+/// A target that was cut off has at most eight bits and an acknowledge left to clock out.
+pub const RECOVERY_CLOCKS: usize = 9;
+
 /// The first byte of a 10-bit address, before its two top bits and the direction go in.
 const TEN_BIT_PREFIX: u8 = 0b1111_0000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Step {
+pub enum Step {
     Start,
     Restart,
     Write { byte: u8, if_refused: Error },
@@ -56,8 +59,8 @@ pub(super) enum Step {
     Stop,
 }
 
-/// A transaction under way. Take each step with `next`, and report it with `note`.
-pub(super) struct Steps<'a, I, O> {
+/// A transaction under way. Take each step with `next_step`, and report it with `note`.
+pub struct Steps<'a, I, O> {
     address: u16,
     ten_bit: bool,
     /// Bytes to send ahead of those of the first write.
@@ -76,7 +79,7 @@ pub(super) struct Steps<'a, I, O> {
 }
 
 impl<'a, I: Iterator<Item = u8>, O: Iterator<Item = Operation<'a>>> Steps<'a, I, O> {
-    pub(super) fn new<A: Address>(address: A, lead_in: I, operations: O) -> Result<Self, Error> {
+    pub fn new<A: Address>(address: A, lead_in: I, operations: O) -> Result<Self, Error> {
         let address = address.into();
         if address >> A::WIDTH != 0 {
             return Err(Error::InvalidAddress(address));
@@ -97,7 +100,7 @@ impl<'a, I: Iterator<Item = u8>, O: Iterator<Item = Operation<'a>>> Steps<'a, I,
         })
     }
 
-    pub(super) fn next(&mut self) -> Option<Step> {
+    pub fn next_step(&mut self) -> Option<Step> {
         while self.planned.is_empty() && !self.ended {
             if let Some(step) = self.advance() {
                 return Some(step);
@@ -107,7 +110,7 @@ impl<'a, I: Iterator<Item = u8>, O: Iterator<Item = Operation<'a>>> Steps<'a, I,
     }
 
     /// Takes what a step came to: a byte, if it read one.
-    pub(super) fn note(&mut self, outcome: Result<Option<u8>, Error>) {
+    pub fn note(&mut self, outcome: Result<Option<u8>, Error>) {
         match outcome {
             Ok(None) => {}
             Ok(Some(byte)) => {
@@ -129,7 +132,7 @@ impl<'a, I: Iterator<Item = u8>, O: Iterator<Item = Operation<'a>>> Steps<'a, I,
         }
     }
 
-    pub(super) fn result(self) -> Result<(), Error> {
+    pub fn result(self) -> Result<(), Error> {
         self.result
     }
 

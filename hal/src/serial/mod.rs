@@ -43,6 +43,8 @@ pub enum Error {
     Framing,
     /// Bytes came faster than they were read, and some are lost. The next one read is good.
     Overrun,
+    /// A parity bit was wrong, and the byte is dropped. The C2xx's own port has no parity.
+    Parity,
 }
 
 impl fmt::Display for Error {
@@ -50,6 +52,7 @@ impl fmt::Display for Error {
         f.write_str(match self {
             Self::Break => "the sender held the line low",
             Self::Framing => "a stop bit was low",
+            Self::Parity => "a parity bit was wrong",
             Self::Overrun => "a byte arrived before an earlier one was read",
         })
     }

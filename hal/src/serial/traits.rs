@@ -11,6 +11,7 @@ impl nb_serial::Error for Error {
     fn kind(&self) -> nb_serial::ErrorKind {
         match self {
             Self::Break | Self::Framing => nb_serial::ErrorKind::FrameFormat,
+            Self::Parity => nb_serial::ErrorKind::Parity,
             Self::Overrun => nb_serial::ErrorKind::Overrun,
         }
     }
@@ -22,7 +23,7 @@ macro_rules! io_traits {
         impl $io::Error for Error {
             fn kind(&self) -> $io::ErrorKind {
                 match self {
-                    Self::Break | Self::Framing => $io::ErrorKind::InvalidData,
+                    Self::Break | Self::Framing | Self::Parity => $io::ErrorKind::InvalidData,
                     Self::Overrun => $io::ErrorKind::Other,
                 }
             }

@@ -1,34 +1,7 @@
 use std::collections::VecDeque;
 
 use c2xx_sim::part::{Alarm, Context, Lead};
-use c2xx_sim::trace::WordFault;
-use c2xx_sim::{Bits, Cycles, Drive, Hertz, Period};
-
-/// The start bit and eight of data.
-const BITS_BEFORE_STOP: u8 = 9;
-
-/// A frame that has come in.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Received {
-    /// Its data bits.
-    pub byte: u8,
-    /// A framing error or a break.
-    pub fault: Option<WordFault>,
-}
-
-impl Received {
-    /// The bits that a receiver samples: it looks at one stop bit only.
-    pub const BITS: u8 = BITS_BEFORE_STOP + 1;
-
-    /// A glitch that was no start bit gives `None`.
-    pub fn decode(bits: Bits) -> Option<Self> {
-        let fault = match bits.to_lsb_first() {
-            0 => Some(WordFault::Break),
-            _ => (!bits.get(BITS_BEFORE_STOP)).then_some(WordFault::Framing),
-        };
-        (!bits.get(0)).then_some(Self { byte: bits.skip(1).to_lsb_first() as u8, fault })
-    }
-}
+use c2xx_sim::{Cycles, Drive, FrameFormat, Hertz, Period};
 
 #[derive(Debug, Clone, Copy)]
 enum Outgoing {
@@ -37,8 +10,8 @@ enum Outgoing {
     Hold(bool, Cycles),
 }
 
-/// A UART's clock and transmitter, for a part to embed: 8 data bits, no parity, and a queue of
-/// bytes to send. The part passes on the alarm.
+/// A UART's clock and transmitter, for a part to embed, with a queue of bytes
+/// to send. The part passes on the alarm.
 ///
 /// Between transmissions the output is only pulled high, so that another sender can share the line.
 #[derive(Debug, Clone)]
@@ -48,7 +21,7 @@ pub struct UartLine {
     bit: Option<Period>,
     /// By how many percent its clock is fast.
     skew: f32,
-    stop_bits: u8,
+    format: FrameFormat,
     queue: VecDeque<Outgoing>,
     sending: bool,
 }
@@ -61,15 +34,15 @@ impl UartLine {
             alarm,
             bit: None,
             skew: 0.0,
-            stop_bits: 1,
+            format: FrameFormat::default(),
             queue: VecDeque::new(),
             sending: false,
         }
     }
 
-    /// Sets the time of a bit and the stop bits sent, from the next frame on. `None` suspends the line.
-    pub fn configure(&mut self, cx: &mut Context<'_>, bit: Option<Period>, stop_bits: u8) {
-        (self.bit, self.stop_bits) = (bit, stop_bits.clamp(1, 2));
+    /// Sets the time of a bit and the format, from the next frame on. `None` suspends the line.
+    pub fn configure(&mut self, cx: &mut Context<'_>, bit: Option<Period>, format: FrameFormat) {
+        (self.bit, self.format) = (bit, format);
         self.start(cx);
     }
 
@@ -86,6 +59,12 @@ impl UartLine {
     /// Forgets its rate and all that is queued. The error of its clock stays.
     pub fn clear(&mut self) {
         *self = Self { skew: self.skew, ..Self::new(self.transmit, self.alarm) };
+    }
+
+    /// That of its frames.
+    #[inline]
+    pub fn format(&self) -> FrameFormat {
+        self.format
     }
 
     /// The time of a bit by its own clock.
@@ -144,13 +123,9 @@ impl UartLine {
         match next {
             None => cx.drive(self.transmit, Drive::PullUp),
             Some((bit, Outgoing::Byte(byte))) => {
-                let length = BITS_BEFORE_STOP + self.stop_bits;
-                cx.send(
-                    self.transmit,
-                    Bits::lsb_first(!0 << BITS_BEFORE_STOP | u32::from(byte) << 1, length),
-                    bit,
-                );
-                cx.set_alarm(self.alarm, bit.times(length.into()));
+                let frame = self.format.encode(byte.into());
+                cx.send(self.transmit, frame, bit);
+                cx.set_alarm(self.alarm, bit.times(frame.len().into()));
             }
             Some((bit, Outgoing::Hold(high, length))) => {
                 cx.drive(self.transmit, if high { Drive::PullUp } else { Drive::Low });

@@ -48,8 +48,10 @@ mod target;
 
 use std::fmt;
 
+#[doc(no_inline)]
+pub use c2xx_sim::{FrameFormat, Parity};
 #[doc(hidden)]
-pub use line::{Received, UartLine};
+pub use line::UartLine;
 pub use model::{CUE, Port, UartModel};
 pub use script::Script;
 pub use target::UartTarget;

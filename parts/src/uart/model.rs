@@ -2,7 +2,7 @@ use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
 use c2xx_sim::part::{Alarm, Context};
-use c2xx_sim::{Problem, Span};
+use c2xx_sim::{FrameFormat, Problem, Span};
 
 use super::Shown;
 use super::line::UartLine;
@@ -19,10 +19,15 @@ pub const CUE: Alarm = Alarm::new(0xFF00);
 /// [`is_complete`](Self::is_complete) or the line [falls silent](Self::silence).
 #[allow(unused_variables, reason = "the names document the defaults' arguments")]
 pub trait UartModel: Device {
-    /// Its rate, with 8 data bits, no parity and one stop bit. A change takes effect once all that
-    /// was sent before has left.
+    /// Its rate. A change takes effect once all that was sent before has left.
     fn baud(&self) -> u32 {
         9600
+    }
+
+    /// The format of its frames, which is 8N1 by default. It changes as the rate does. A ninth data
+    /// bit is sent as 0, and is dropped from what arrives.
+    fn frame_format(&self) -> FrameFormat {
+        FrameFormat::default()
     }
 
     /// The bytes with which every request begins. Others between requests are skipped, with a caution.
@@ -67,7 +72,7 @@ pub struct Port<'a, 'cx> {
 impl Port<'_, '_> {
     /// Queues `bytes`, to go back to back after anything queued before, and puts them in the trace.
     pub fn send(&mut self, bytes: impl AsRef<[u8]>) {
-        self.cx.note(format_args!("sends {}", Shown(bytes.as_ref())));
+        self.cx.echo(format_args!("sends {}", Shown(bytes.as_ref())));
         self.line.send(self.cx, bytes.as_ref());
     }
 

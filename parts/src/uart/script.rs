@@ -3,8 +3,8 @@ use std::fmt;
 use std::panic::Location;
 use std::time::Duration;
 
-use c2xx_sim::Problem;
 use c2xx_sim::part::Context;
+use c2xx_sim::{FrameFormat, Problem};
 
 use super::{CUE, Port, Shown, UartModel};
 use crate::Device;
@@ -32,6 +32,7 @@ use crate::Device;
 #[must_use]
 pub struct Script {
     baud: u32,
+    format: FrameFormat,
     steps: VecDeque<Step>,
     /// How many requests have come as they should.
     served: usize,
@@ -61,7 +62,18 @@ impl fmt::Display for Expected {
 impl Script {
     /// An empty script for a device at `baud`.
     pub fn new(baud: u32) -> Self {
-        Self { baud, steps: VecDeque::new(), served: 0, unfinished: Vec::new() }
+        Self {
+            baud,
+            format: FrameFormat::default(),
+            steps: VecDeque::new(),
+            served: 0,
+            unfinished: Vec::new(),
+        }
+    }
+
+    /// The same with frames of another format than 8N1.
+    pub fn with_format(self, format: FrameFormat) -> Self {
+        Self { format, ..self }
     }
 
     /// Waits for exactly these bytes.
@@ -141,6 +153,10 @@ impl Device for Script {
 impl UartModel for Script {
     fn baud(&self) -> u32 {
         self.baud
+    }
+
+    fn frame_format(&self) -> FrameFormat {
+        self.format
     }
 
     /// A request that has gone wrong is complete too, since the rest may never come.

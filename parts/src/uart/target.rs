@@ -2,9 +2,9 @@ use std::mem;
 
 use c2xx_sim::part::{Alarm, Context, Lead, Part};
 use c2xx_sim::trace::WordFault;
-use c2xx_sim::{Bits, Edge, Hertz, Problem, Watch};
+use c2xx_sim::{Bits, Edge, FrameFormat, Hertz, Problem, Watch};
 
-use super::{CUE, Port, Received, Shown, UartLine, UartModel};
+use super::{CUE, Port, Shown, UartLine, UartModel};
 use crate::device::{derefs_to_device, target_leads};
 
 const LINE: Alarm = Alarm::new(u16::MAX);
@@ -45,12 +45,12 @@ impl<D: UartModel> UartTarget<D> {
     }
 
     fn tune(&mut self, cx: &mut Context<'_>) {
-        let baud = self.device.baud();
-        if self.baud != Some(baud) && self.line.is_idle() {
+        let (baud, format) = (self.device.baud(), self.device.frame_format());
+        if (self.baud != Some(baud) || self.line.format() != format) && self.line.is_idle() {
             self.baud = Some(baud);
             let bit = cx.period(Hertz::Hz(baud));
             let bit = bit.inspect_err(|error| cx.report(Problem::Protocol, error)).ok();
-            self.line.configure(cx, bit, 1);
+            self.line.configure(cx, bit, format);
         }
     }
 
@@ -74,16 +74,22 @@ impl<D: UartModel> UartTarget<D> {
     fn deliver(&mut self, cx: &mut Context<'_>) {
         let request = mem::take(&mut self.request);
         if !request.is_empty() {
-            cx.note(format_args!("gets {}", Shown(&request)));
+            cx.echo(format_args!("gets {}", Shown(&request)));
             self.call(cx, |device, port| device.on_request(port, &request));
         }
     }
 
-    /// Names both rates if the chip's is too far from ours for a frame to survive.
-    fn rate_mismatch(&self, cx: &Context<'_>) -> Option<String> {
-        let (ours, theirs) = (self.baud?, cx.framing(self.rxd)?.bit.rate(cx.clock()).raw());
-        (ours.abs_diff(theirs) > ours / 20)
-            .then(|| format!("the device runs at {ours} baud and the serial port at {theirs}"))
+    /// Names both settings if the port's are too far from ours for every frame to survive.
+    fn mismatch(&self, cx: &Context<'_>) -> Option<String> {
+        let (port, format) = (cx.framing(self.rxd)?, self.line.format());
+        let (ours, theirs) = (self.baud?, port.bit.rate(cx.clock()).raw());
+        if ours.abs_diff(theirs) > ours / 20 {
+            return Some(format!("the device runs at {ours} baud and the serial port at {theirs}"));
+        }
+        // A receiver looks at one stop bit, however many are sent.
+        let body = |format: FrameFormat| (format.data_bits(), format.parity());
+        (body(format) != body(port.format))
+            .then(|| format!("the device takes {format} and the serial port sends {}", port.format))
     }
 }
 
@@ -114,7 +120,7 @@ impl<D: UartModel> Part for UartTarget<D> {
             self.tune(cx);
             if let Some(bit) = self.line.bit(cx) {
                 cx.watch(self.rxd, Watch::Off);
-                cx.capture_frame(self.rxd, bit, Received::BITS);
+                cx.capture_frame(self.rxd, bit, self.line.format().sampled_bits());
             }
         } else {
             self.call(cx, |device, port| device.on_edge(port, lead, edge));
@@ -123,20 +129,23 @@ impl<D: UartModel> Part for UartTarget<D> {
 
     fn on_capture(&mut self, cx: &mut Context<'_>, _lead: Lead, bits: Bits) {
         cx.watch(self.rxd, Watch::Only(Edge::Falling));
-        let Some(received) = Received::decode(bits) else { return };
-        match (received.fault, self.rate_mismatch(cx)) {
+        let Some((word, fault)) = self.line.format().decode(bits) else { return };
+        match (fault, self.mismatch(cx)) {
             (None, None) => {}
             (Some(WordFault::Break), None) => {
                 self.request.clear();
                 cx.note("gets a break");
                 return self.call(cx, D::on_break);
             }
+            (Some(WordFault::Parity), None) => {
+                cx.report(Problem::Protocol, "a byte arrives with the wrong parity")
+            }
             (Some(_), None) => cx.report(Problem::Protocol, "a byte arrives with its stop bit low"),
-            (_, Some(rates)) => {
-                cx.report(Problem::Protocol, format_args!("a byte arrives garbled: {rates}"));
+            (_, Some(settings)) => {
+                cx.report(Problem::Protocol, format_args!("a byte arrives garbled: {settings}"));
             }
         }
-        self.on_byte(cx, received.byte);
+        self.on_byte(cx, word as u8);
     }
 
     fn on_alarm(&mut self, cx: &mut Context<'_>, alarm: Alarm) {

@@ -176,6 +176,16 @@ impl Circuit {
         }
     }
 
+    /// The same, in place of any other port's.
+    pub(crate) fn announce_alone(&mut self, lead: LeadId, framing: Framing) {
+        if self.lead(lead).framing != Some(framing) {
+            for other in &self.nets[self.net_of(lead).index()].leads {
+                self.leads[other.index()].framing = None;
+            }
+            self.announce(lead, Some(framing));
+        }
+    }
+
     fn tell_framing(&mut self, net: Net) {
         let leads = &self.nets[net.index()].leads;
         self.notices.extend(leads.iter().map(|&lead| (lead, Notice::Framing)));

@@ -210,7 +210,7 @@ impl Context<'_> {
         self.circuit.stop_capture(self.socket.lead(lead))
     }
 
-    /// The settings of the chip's asynchronous port, if it is enabled and on the net of `lead`.
+    /// The settings of the board's asynchronous port, if one is enabled and on the net of `lead`.
     ///
     /// This is for a terminal whose user has read the manual. A real device knows only its own rate.
     #[inline]
@@ -296,8 +296,10 @@ impl Context<'_> {
         self.socket.leads().for_each(|lead| self.drive(lead, Drive::Floating));
     }
 
+    /// Drives `pattern` at the instants of `beat`, of which none has passed.
+    #[doc(hidden)]
     #[inline]
-    fn play(&mut self, lead: Lead, beat: Beat, pattern: Pattern) {
+    pub fn play(&mut self, lead: Lead, beat: Beat, pattern: Pattern) {
         let lead = self.socket.lead(lead);
         self.circuit.play(lead, Waveform::moving(self.circuit.output(lead), beat, pattern));
     }

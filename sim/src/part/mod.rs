@@ -43,6 +43,7 @@
 //! ```
 
 mod context;
+mod controller;
 mod external;
 mod faults;
 #[doc(hidden)]

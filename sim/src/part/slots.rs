@@ -99,8 +99,18 @@ impl Parts {
         circuit: &mut Circuit,
         call: impl FnOnce(&mut dyn Part, &mut Context<'_>) -> R,
     ) -> R {
+        let (part, mut cx) = self.lend(id, circuit);
+        call(part, &mut cx)
+    }
+
+    #[inline]
+    pub(crate) fn lend<'a>(
+        &'a mut self,
+        id: PartId,
+        circuit: &'a mut Circuit,
+    ) -> (&'a mut dyn Part, Context<'a>) {
         let Slot { socket, part, alarms, .. } = &mut self.slots[id.0 as usize];
-        call(&mut **part, &mut Context { circuit, socket: *socket, alarms })
+        (&mut **part, Context { circuit, socket: *socket, alarms })
     }
 
     /// The next edge that any lead of the part has in store.

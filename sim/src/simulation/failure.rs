@@ -107,7 +107,9 @@ impl Circuit {
             report.push_str("\n  last events:");
         }
         // A bit-banged bus fills the list with accesses, which say less than its parts have.
-        let notes = trace.clone().only([Category::Notes]);
+        let notes = trace
+            .clone()
+            .without(Category::ALL.iter().copied().filter(|&it| it != Category::Notes));
         let notes = notes.last_events(LAST_NOTES);
         let earlier: Vec<_> = notes.iter().filter(|note| !last.contains(note)).collect();
         let line = |event: &Event<'_>| format!("\n  {:>10}  {event}", event.at.0);

@@ -11,6 +11,7 @@ use crate::circuit::Wake;
 use crate::ids::{Lead, Net, PartId};
 use crate::part::{Context, Part};
 use crate::time::Cycle;
+use crate::world::World;
 
 /// Reaches a part of a [`Simulation`](super::Simulation). Its methods are those of [`PartHandleOf`].
 pub type PartHandle<P> = PartHandleOf<P, PartsOnly>;
@@ -28,6 +29,15 @@ impl<P: Part, E: Engine> PartHandleOf<P, E> {
         Self { simulation, id, part: PhantomData }
     }
 
+    /// The part within `world`, which is its simulation's and is locked already.
+    #[doc(hidden)]
+    #[inline]
+    pub fn within<'a>(&self, world: &'a mut World<E::Chip>) -> (&'a mut P, Context<'a>) {
+        let (part, cx) = world.parts.lend(self.id, &mut world.circuit);
+        let part: &mut dyn Any = part;
+        (part.downcast_mut().expect("a handle has the type of its part"), cx)
+    }
+
     /// The simulation that it is in.
     pub fn simulation(&self) -> &SimulationOf<E> {
         &self.simulation
@@ -40,10 +50,8 @@ impl<P: Part, E: Engine> PartHandleOf<P, E> {
     #[track_caller]
     pub fn with<R>(&self, action: impl FnOnce(&mut P, &mut Context<'_>) -> R) -> R {
         self.simulation.act(|world| {
-            world.wake_part(self.id, |part, cx| {
-                let part: &mut dyn Any = part;
-                action(part.downcast_mut().expect("a handle has the type of its part"), cx)
-            })
+            let (part, mut cx) = self.within(world);
+            action(part, &mut cx)
         })
     }
 

@@ -1,5 +1,7 @@
 //! From stored records to events.
 
+use std::time::Duration;
+
 use c2xx_pac::Cycles;
 
 use super::event::{Access, ChipTag, Event, EventKind, Shape};
@@ -10,6 +12,16 @@ use crate::level::Bits;
 use crate::waveform::Pattern;
 
 impl Names {
+    /// The source and text of a transaction, and how often it was made.
+    pub(super) fn transaction<'a>(
+        &'a self,
+        record: &Record,
+        text: &'a str,
+    ) -> Option<([&'a str; 2], u64)> {
+        let Payload::Transaction { source, start, end, count } = record.what else { return None };
+        Some(([self.source(source), &text[start as usize..end as usize]], count))
+    }
+
     /// `text` is the arena of the record's chunk.
     pub(crate) fn decode<'a>(&'a self, record: &Record, text: &'a str) -> Event<'a> {
         let tag = |chip: ChipId| ChipTag { prefix: chip.prefix(), model: self.chips[chip.index()] };
@@ -42,10 +54,19 @@ impl Names {
             Payload::Word { source, direction, value, bits, fault } => {
                 EventKind::Word { source: self.source(source), direction, value, bits, fault }
             }
+            Payload::Transaction { source, start, end, count } => {
+                let text = &text[start as usize..end as usize];
+                EventKind::Transaction { source: self.source(source), text, count }
+            }
+            Payload::Pause { source, nanos } => EventKind::Pause {
+                source: self.source(source),
+                length: Duration::from_nanos(nanos),
+            },
             Payload::Text { source, kind, start, end } => {
                 let (source, text) = (self.source(source), &text[start as usize..end as usize]);
                 match kind {
-                    TextKind::Note => EventKind::Note { source, text },
+                    TextKind::Note | TextKind::Echo => EventKind::Note { source, text },
+                    TextKind::Message(severity) => EventKind::Message { source, severity, text },
                     TextKind::Log(chip, severity) => {
                         EventKind::Log { chip: tag(chip), severity, text }
                     }

@@ -1,6 +1,7 @@
 //! An event as a reader of the trace sees it.
 
 use std::fmt;
+use std::time::Duration;
 
 use c2xx_pac::{Address, Cycles, Interrupt, Model, Register};
 
@@ -102,6 +103,16 @@ pub enum EventKind<'a> {
     /// A diagnostic.
     #[non_exhaustive]
     Problem { source: &'a str, problem: Problem, text: &'a str },
+    /// A controller of the generic board finished `count` equal transactions in a row. `text` says
+    /// what crossed the bus, as in `76h write F7, read 64 1F 80`.
+    #[non_exhaustive]
+    Transaction { source: &'a str, text: &'a str, count: u64 },
+    /// Firmware on the generic board began a blocking delay.
+    #[non_exhaustive]
+    Pause { source: &'a str, length: Duration },
+    /// Firmware on the generic board logged a message.
+    #[non_exhaustive]
+    Message { source: &'a str, severity: Option<Severity>, text: &'a str },
 }
 
 /// The steps of an [`EventKind::Wave`].
@@ -145,12 +156,14 @@ pub enum WordFault {
     Overflow,
     /// It is sent again for want of a new one.
     Underflow,
+    /// Its parity bit was wrong.
+    Parity,
 }
 
 impl WordFault {
     /// Every kind.
     pub const ALL: &[Self] =
-        &[Self::Framing, Self::Break, Self::Overrun, Self::Overflow, Self::Underflow];
+        &[Self::Framing, Self::Break, Self::Overrun, Self::Overflow, Self::Underflow, Self::Parity];
 }
 
 impl fmt::Display for WordFault {
@@ -161,6 +174,7 @@ impl fmt::Display for WordFault {
             Self::Overrun => "overrun",
             Self::Overflow => "overflow",
             Self::Underflow => "underflow",
+            Self::Parity => "parity-error",
         })
     }
 }
@@ -196,7 +210,7 @@ pub enum Category {
     Reads,
     /// Writes.
     Writes,
-    /// Cycle-counted delays.
+    /// Blocking delays.
     Delays,
     /// Entry and return, INTM, IDLE and reset.
     Interrupts,
@@ -204,14 +218,17 @@ pub enum Category {
     Pins,
     /// Changes of serial lines, every waveform, and the levels at cycle 0. Hidden unless asked for.
     Lines,
-    /// Words sent and received.
+    /// Words sent and received. On the generic board they are hidden unless asked for.
     Words,
-    /// Notes of parts and marks of the test.
+    /// Notes of parts and marks of the test. On the generic board, those that only repeat a
+    /// transaction are hidden unless asked for.
     Notes,
     /// Log messages.
     Logs,
     /// Diagnostics.
     Problems,
+    /// What the generic board's controllers did, a line for each call.
+    Transactions,
 }
 
 impl Category {
@@ -227,6 +244,7 @@ impl Category {
         Self::Notes,
         Self::Logs,
         Self::Problems,
+        Self::Transactions,
     ];
 
     /// The name that the command line and the page use.
@@ -242,6 +260,7 @@ impl Category {
             Self::Notes => "notes",
             Self::Logs => "logs",
             Self::Problems => "problems",
+            Self::Transactions => "transactions",
         }
     }
 }
@@ -258,7 +277,7 @@ impl Event<'_> {
         match self.kind {
             EventKind::Read { .. } | EventKind::Bio { .. } => Category::Reads,
             EventKind::Write { .. } => Category::Writes,
-            EventKind::Delay { .. } => Category::Delays,
+            EventKind::Delay { .. } | EventKind::Pause { .. } => Category::Delays,
             EventKind::Intm { .. }
             | EventKind::Idle { .. }
             | EventKind::Enter { .. }
@@ -268,7 +287,8 @@ impl Event<'_> {
             EventKind::Level { .. } | EventKind::Wave { .. } => Category::Lines,
             EventKind::Word { .. } => Category::Words,
             EventKind::Note { .. } => Category::Notes,
-            EventKind::Log { .. } => Category::Logs,
+            EventKind::Log { .. } | EventKind::Message { .. } => Category::Logs,
+            EventKind::Transaction { .. } => Category::Transactions,
             EventKind::Problem { .. } => Category::Problems,
         }
     }

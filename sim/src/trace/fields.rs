@@ -72,7 +72,13 @@ impl<'a> Event<'a> {
                 always.into_iter().chain(fault).collect()
             }
             EventKind::Note { text, .. } => vec![("text", Text(text.into()))],
-            EventKind::Log { severity, text, .. } => {
+            EventKind::Transaction { text, count, .. } => {
+                vec![("text", Text(text.into())), ("count", Number(count))]
+            }
+            EventKind::Pause { length, .. } => {
+                vec![("nanoseconds", Number(length.as_nanos() as u64))]
+            }
+            EventKind::Log { severity, text, .. } | EventKind::Message { severity, text, .. } => {
                 let severity = optional("severity", severity.map(|level| level.to_string()));
                 severity.into_iter().chain([("text", Text(text.into()))]).collect()
             }

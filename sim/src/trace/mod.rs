@@ -68,6 +68,8 @@ struct View {
     categories: u32,
     /// Whether [`Category::Lines`] is hidden only because nobody has asked for it.
     lines_undecided: bool,
+    /// Whether a part's notes of what crossed its bus are shown with the other notes.
+    echoes: bool,
     subjects: Option<Vec<String>>,
     hidden_subjects: Vec<String>,
     from: Cycle,
@@ -91,11 +93,25 @@ impl View {
         names: &'a Names,
         records: impl Iterator<Item = (Record, &'a str)>,
     ) -> impl Iterator<Item = (Record, &'a str)> {
-        let mut shown =
-            records.filter(|(record, text)| self.shows(&names.decode(record, text))).peekable();
+        let is_shown = |(record, text): &(Record, &str)| match record.what {
+            Payload::Text { kind: TextKind::Echo, .. } if !self.echoes => false,
+            _ => self.shows(&names.decode(record, text)),
+        };
+        let mut shown = records.filter(is_shown).peekable();
         iter::from_fn(move || {
             let (mut record, text) = shown.next()?;
             while shown.next_if(|(next, _)| record.what.absorb(&next.what)).is_some() {}
+            if let Some((transaction, _)) = names.transaction(&record, text)
+                && let Payload::Transaction { count, .. } = &mut record.what
+            {
+                let repeats = |(next, text): &(Record, &str)| {
+                    names.transaction(next, text).filter(|it| it.0 == transaction).map(|it| it.1)
+                };
+                while let Some(more) = shown.peek().and_then(repeats) {
+                    *count = count.saturating_add(more);
+                    shown.next();
+                }
+            }
             if !self.repeated_notes
                 && let note @ EventKind::Note { .. } = names.decode(&record, text).kind
             {
@@ -130,6 +146,7 @@ impl Trace {
         let view = View {
             categories: !bits([Category::Lines]),
             lines_undecided: true,
+            echoes: true,
             subjects: None,
             hidden_subjects: Vec::new(),
             from: Cycle::ZERO,
@@ -144,15 +161,22 @@ impl Trace {
 
     /// Shows these categories and no others.
     pub fn only(mut self, categories: impl IntoIterator<Item = Category>) -> Self {
-        self.view.categories = bits(categories);
-        self.view.lines_undecided = false;
-        self
+        (self.view.categories, self.view.lines_undecided) = (0, false);
+        self.with(categories)
     }
 
     /// Shows these categories as well.
     pub fn with(mut self, categories: impl IntoIterator<Item = Category>) -> Self {
-        self.view.categories |= bits(categories);
+        let added = bits(categories);
+        self.view.categories |= added;
+        self.view.echoes |= added & bits([Category::Notes]) != 0;
         self
+    }
+
+    /// Hides what parts say of the transactions that controllers have recorded.
+    fn without_echoes(mut self) -> Self {
+        self.view.echoes = false;
+        self.without([Category::Words])
     }
 
     /// Hides these categories.

@@ -78,6 +78,17 @@ pub enum Payload {
         bits: u8,
         fault: Option<WordFault>,
     },
+    /// `count` equal transactions, whose text is in the arena.
+    Transaction {
+        source: Source,
+        start: u32,
+        end: u32,
+        count: u64,
+    },
+    Pause {
+        source: Source,
+        nanos: u64,
+    },
     /// Text in the arena of the record's chunk.
     Text {
         source: Source,
@@ -90,6 +101,9 @@ pub enum Payload {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TextKind {
     Note,
+    /// A note in which a part repeats what crossed its bus.
+    Echo,
+    Message(Option<Severity>),
     Log(ChipId, Option<Severity>),
     Problem(Problem),
 }

@@ -37,6 +37,8 @@ pub struct Recorder {
     dropped: u64,
     /// By net, what it was doing when the oldest kept record was made.
     baseline: Vec<Waveform<Level>>,
+    /// Controllers record whole transactions, so a trace hides what only repeats them.
+    pub has_transactions: bool,
     /// Streams, which get each chunk before it is dropped.
     pub(crate) taps: Vec<Arc<dyn Tap>>,
 }
@@ -53,6 +55,7 @@ impl Recorder {
             chunk_limit: Self::DEFAULT_CAPACITY / Chunk::RECORDS,
             dropped: 0,
             baseline: Vec::new(),
+            has_transactions: false,
             taps: Vec::new(),
         }
     }
@@ -102,13 +105,24 @@ impl Recorder {
     }
 
     pub fn text(&mut self, at: Cycle, source: Source, kind: TextKind, text: fmt::Arguments<'_>) {
+        let (start, end) = self.store(text);
+        self.push(at, Payload::Text { source, kind, start, end });
+    }
+
+    pub(crate) fn transaction(&mut self, at: Cycle, source: Source, text: fmt::Arguments<'_>) {
+        let (start, end) = self.store(text);
+        self.push(at, Payload::Transaction { source, start, end, count: 1 });
+    }
+
+    /// Puts `text` in the chunk that the next record will be in, and says where.
+    fn store(&mut self, text: fmt::Arguments<'_>) -> (u32, u32) {
         if self.open.records.len() >= Chunk::RECORDS || self.open.text.len() > Chunk::TEXT_BYTES {
             self.seal();
         }
         let start = self.open.text.len() as u32;
         // Only a faulty `Display` can fail here, and what it wrote until then is still worth keeping.
         let _ = self.open.text.write_fmt(text);
-        self.push(at, Payload::Text { source, kind, start, end: self.open.text.len() as u32 });
+        (start, self.open.text.len() as u32)
     }
 
     #[cold]
@@ -137,6 +151,7 @@ impl Recorder {
         let chunks = sealed.chain([Arc::new(self.open.clone())]).collect();
         let (names, baseline, dropped) = (self.names.clone(), self.baseline.clone(), self.dropped);
         let start = if dropped > 0 { self.oldest().start().unwrap_or(end) } else { Cycle::ZERO };
-        Trace::new(History { names, chunks, baseline, dropped, clock, start, end })
+        let trace = Trace::new(History { names, chunks, baseline, dropped, clock, start, end });
+        if self.has_transactions { trace.without_echoes() } else { trace }
     }
 }

@@ -9,6 +9,12 @@ use super::Trace;
 use super::event::{Access, Direction, Event, EventKind, Shape};
 use crate::level::Level;
 
+/// The verb of a transaction, which its line leaves out.
+pub(super) const TRANSACTION: &str = "transaction";
+/// A length of time is shown in the largest of these units that keeps it whole. Each has its nanoseconds.
+pub(super) const UNITS: [(&str, u64); 4] =
+    [("ns", 1), ("us", 1_000), ("ms", 1_000_000), ("s", 1_000_000_000)];
+
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(notice) = self.truncation() {
@@ -18,7 +24,9 @@ impl fmt::Display for Trace {
             if self.view.times {
                 write!(f, "{:>10}  ", event.at.0)?;
             }
-            if let EventKind::Read { count, .. } | EventKind::Bio { count, .. } = &mut event.kind
+            if let EventKind::Read { count, .. }
+            | EventKind::Bio { count, .. }
+            | EventKind::Transaction { count, .. } = &mut event.kind
                 && !self.view.counts
             {
                 *count = 1;
@@ -66,6 +74,9 @@ impl Event<'_> {
             | EventKind::Wave { net: name, .. }
             | EventKind::Word { source: name, .. }
             | EventKind::Note { source: name, .. }
+            | EventKind::Transaction { source: name, .. }
+            | EventKind::Pause { source: name, .. }
+            | EventKind::Message { source: name, .. }
             | EventKind::Problem { source: name, .. } => name.to_owned(),
         }
     }
@@ -74,7 +85,7 @@ impl Event<'_> {
         match self.kind {
             EventKind::Read { .. } | EventKind::Bio { .. } => "read",
             EventKind::Write { .. } => "write",
-            EventKind::Delay { .. } => "delay",
+            EventKind::Delay { .. } | EventKind::Pause { .. } => "delay",
             EventKind::Intm { .. } => "intm",
             EventKind::Idle { .. } => "idle",
             EventKind::Enter { .. } => "enter",
@@ -85,7 +96,8 @@ impl Event<'_> {
             EventKind::Word { direction: Direction::Sent, .. } => "send",
             EventKind::Word { direction: Direction::Received, .. } => "recv",
             EventKind::Note { .. } => "note",
-            EventKind::Log { .. } => "log",
+            EventKind::Log { .. } | EventKind::Message { .. } => "log",
+            EventKind::Transaction { .. } => TRANSACTION,
             EventKind::Problem { .. } => "alert",
         }
     }
@@ -100,6 +112,14 @@ impl Event<'_> {
                 write!(out, "{}{}", Level::from(!low), Repeats(count))
             }
             EventKind::Delay { cycles, .. } => write!(out, "{cycles}"),
+            EventKind::Transaction { text, count, .. } => {
+                write!(out, "{}{}", Plain(text), Repeats(count))
+            }
+            EventKind::Pause { length, .. } => {
+                let nanos = length.as_nanos() as u64;
+                let whole = UNITS.iter().rfind(|(_, size)| nanos.is_multiple_of(*size));
+                whole.map_or(Ok(()), |(unit, size)| write!(out, "{} {unit}", nanos / size))
+            }
             EventKind::Intm { set, .. } => {
                 out.write_str(if set { "interrupts off" } else { "interrupts on" })
             }
@@ -127,10 +147,13 @@ impl Event<'_> {
                 }
                 fault.map_or(Ok(()), |fault| write!(out, "  {fault}"))
             }
-            EventKind::Note { text, .. } | EventKind::Log { severity: None, text, .. } => {
+            EventKind::Note { text, .. }
+            | EventKind::Log { severity: None, text, .. }
+            | EventKind::Message { severity: None, text, .. } => {
                 write!(out, "{}", Plain(text))
             }
-            EventKind::Log { severity: Some(severity), text, .. } => {
+            EventKind::Log { severity: Some(severity), text, .. }
+            | EventKind::Message { severity: Some(severity), text, .. } => {
                 write!(out, "{severity} {}", Plain(text))
             }
             EventKind::Problem { problem, text, .. } => write!(out, "[{problem}] {}", Plain(text)),
@@ -141,7 +164,10 @@ impl Event<'_> {
 impl fmt::Display for Event<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut line = String::with_capacity(80);
-        write!(line, "{:<5} {:<7} ", self.verb(), spelled(&self.subject()))?;
+        match self.verb() {
+            TRANSACTION => write!(line, "{} ", spelled(&self.subject()))?,
+            verb => write!(line, "{verb:<5} {:<7} ", spelled(&self.subject()))?,
+        }
         self.write_detail(&mut line)?;
         f.write_str(line.trim_end())
     }

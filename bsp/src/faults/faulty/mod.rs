@@ -42,14 +42,13 @@ use std::panic::Location;
 use std::sync::Arc;
 use std::time::Duration;
 
-use c2xx_emu::{Dsp, Span};
-use c2xx_pac::Bus;
+use c2xx_emu::Span;
 use c2xx_sim::internal::Chance;
 
 use super::before;
 use crate::Bench;
 use crate::bench::supervisor::{self, Call, Callee, Failing, Supervisor};
-use crate::runtime::with_bus;
+use crate::mcu::Mcu;
 
 /// What a call takes that fails after another has, so that endless retries use up the time budget.
 const RETRY: Duration = Duration::from_micros(100);
@@ -86,7 +85,7 @@ impl<E: fmt::Debug> std::error::Error for CallError<E> {}
 #[derive(Debug)]
 pub struct Faulty<T> {
     inner: T,
-    dsp: Dsp,
+    mcu: Mcu,
     supervisor: Option<Arc<dyn Supervisor>>,
     rules: Vec<Rule>,
     // Cells, because embedded-hal 0.2 reads a pin through `&self`.
@@ -110,7 +109,7 @@ impl Bench {
     pub fn faulty<T>(&self, bus_or_pin: T) -> Faulty<T> {
         Faulty {
             inner: bus_or_pin,
-            dsp: self.dsp().clone(),
+            mcu: self.mcu().clone(),
             supervisor: supervisor::current(),
             rules: Vec::new(),
             calls: Cell::new(0),
@@ -197,11 +196,11 @@ impl<T> Faulty<T> {
             return Ok(());
         }
 
-        let (dsp, simulation) = (&self.dsp, self.dsp.simulation());
+        let simulation = self.mcu.simulation();
         let rest = if swept == Some(Failing::ForGood) { ", as will all later calls" } else { "" };
         simulation.note_fault(format_args!("{call} fails{rest}"));
         if self.has_failed.replace(true) {
-            with_bus!(dsp, |bus| bus.spin(RETRY.cycles(simulation.clock())));
+            self.mcu.spin(RETRY.cycles(simulation.clock()));
         }
         Err(CallError::Injected)
     }

@@ -23,7 +23,7 @@ thread_local! {
 
 /// How many ticks the clock is ahead of one board, once it has been read there.
 #[derive(Default)]
-pub(super) struct Offset(Option<u64>);
+pub(crate) struct Offset(Option<u64>);
 
 /// The thread's time, and how far that is ahead of the board's, in ticks.
 #[derive(Clone, Copy)]

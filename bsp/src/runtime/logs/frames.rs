@@ -10,7 +10,9 @@ use std::mem::ManuallyDrop;
 use std::{ptr, thread};
 
 use c2xx_emu::trace::{Category, EventKind};
-use c2xx_emu::{Cycle, Dsp};
+use c2xx_emu::{Cycle, Simulation};
+
+use crate::mcu::Mcu;
 
 /// A `Format` that logs itself never gets back to its first frame. Handlers do not nest this deep.
 const DEEPEST_RECURSION: u32 = 32;
@@ -40,13 +42,13 @@ struct Frame {
 
 impl Frame {
     /// Notes that another frame begins while this one is open.
-    fn note_inner(&mut self, dsp: Option<&Dsp>) {
+    fn note_inner(&mut self, board: Option<&Simulation>) {
         if self.is_reentered || self.searches == MOST_SEARCHES {
             return;
         }
         self.searches += 1;
-        self.is_reentered = match dsp {
-            Some(dsp) => !is_interrupted(dsp, self.began),
+        self.is_reentered = match board {
+            Some(board) => !is_interrupted(board, self.began),
             // The board is out of sight only within a part, and a part is not firmware.
             None => self.began.is_none(),
         };
@@ -57,8 +59,8 @@ impl Frame {
 ///
 /// A real logger would have held it back until the message was written. Ours takes no time and masks
 /// nothing, so a timestamp or a `Format` that uses the chip can be interrupted.
-fn is_interrupted(dsp: &Dsp, began: Option<Cycle>) -> bool {
-    let trace = dsp.simulation().trace();
+fn is_interrupted(board: &Simulation, began: Option<Cycle>) -> bool {
+    let trace = board.trace();
     // A moment that has yet to come is of another board.
     let began = began.filter(|&began| began <= trace.end()).unwrap_or(Cycle::ZERO);
     let trace = trace.only([Category::Interrupts]).since(began);
@@ -91,11 +93,12 @@ fn resume(frames: &mut Vec<Frame>) -> Result<Option<&mut Frame>, Reentered> {
 }
 
 pub(super) fn begin() -> Result<(), Reentered> {
-    let dsp = Dsp::current();
-    let stack_address = ptr::from_ref(&dsp).addr();
+    let mcu = Mcu::current();
+    let board = mcu.as_ref().map(Mcu::simulation);
+    let stack_address = ptr::from_ref(&mcu).addr();
     with_frames(|frames| {
         let recursion = frames.last_mut().map_or(0, |outer| {
-            outer.note_inner(dsp.as_ref());
+            outer.note_inner(board);
             // Stacks grow downwards.
             match stack_address.cmp(&outer.stack_address) {
                 Ordering::Less => outer.recursion + 1,
@@ -109,7 +112,7 @@ pub(super) fn begin() -> Result<(), Reentered> {
         }
         frames.push(Frame {
             bytes: Vec::new(),
-            began: dsp.as_ref().map(|dsp| dsp.simulation().now()),
+            began: board.map(Simulation::now),
             stack_address,
             recursion,
             searches: 0,

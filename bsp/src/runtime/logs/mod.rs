@@ -14,10 +14,11 @@ use std::cell::Cell;
 use std::fmt;
 use std::mem::ManuallyDrop;
 
+use c2xx_emu::Plain;
 use c2xx_emu::trace::Severity;
-use c2xx_emu::{Dsp, Plain};
 
 use self::frames::Reentered;
+use crate::mcu::Mcu;
 
 /// How `defmt::panic!` and its kin begin the message that they log before they call the handler.
 const PANIC_PREFIX: &str = "panicked at ";
@@ -71,8 +72,8 @@ fn or_fail<T>(result: Result<T, Reentered>) -> T {
 }
 
 fn deliver(Message { severity, text }: Message) {
-    match (Dsp::current(), severity) {
-        (Some(dsp), _) => dsp.log(severity, &text),
+    match (Mcu::current(), severity) {
+        (Some(mcu), _) => mcu.log(severity, &text),
         (None, Some(severity)) => eprintln!("{severity} {}", Plain(&text)),
         (None, None) => eprintln!("{}", Plain(&text)),
     }
@@ -87,8 +88,8 @@ fn fail() -> ! {
 }
 
 fn fail_with(message: impl fmt::Display) -> ! {
-    match Dsp::current() {
-        Some(dsp) => dsp.simulation().fail(message),
+    match Mcu::current() {
+        Some(mcu) => mcu.simulation().fail(message),
         None => panic!("{message}"),
     }
 }

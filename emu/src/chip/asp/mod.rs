@@ -8,7 +8,7 @@ use c2xx_pac::fields::{aspcr, iosr};
 use c2xx_pac::{Cycles, Pin, Register};
 use c2xx_sim::internal::{ChipId, Circuit, Payload, Source};
 use c2xx_sim::trace::{Direction, WordFault};
-use c2xx_sim::{Bits, Cycle, Edge, Framing, Period, Problem};
+use c2xx_sim::{Bits, Cycle, Edge, FrameFormat, Framing, Parity, Period, Problem};
 
 use super::flags::StickyFlags;
 use super::system::Halt;
@@ -154,7 +154,8 @@ impl Asp {
     fn announce(&self, circuit: &mut Circuit) {
         let bit = Period::whole(Cycles(self.settings.bit_cycles().into()))
             .filter(|_| self.settings.is_enabled());
-        let framing = bit.map(|bit| Framing::new(bit, self.settings.stop_bits()));
+        let format = FrameFormat::new(8, Parity::None, self.settings.stop_bits());
+        let framing = bit.map(|bit| Framing::new(bit, format));
         circuit.announce(self.transmitter.lead(), framing);
         circuit.announce(self.receiver.lead(), framing);
     }

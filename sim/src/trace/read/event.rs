@@ -15,6 +15,7 @@ use crate::time::Pace;
 use crate::trace::fields::Value;
 use crate::trace::names::Source;
 use crate::trace::record::{Payload, TextKind};
+use crate::trace::text::TRANSACTION;
 use crate::trace::{Direction, Severity, WordFault};
 use crate::waveform::Pattern;
 
@@ -34,13 +35,19 @@ impl RawEvent<'_> {
     /// Any text is added to `arena`.
     pub(super) fn resolve(&self, names: &Declared, arena: &mut String) -> Result<Payload> {
         let chip = || self.chip(names).map(|(chip, _)| chip);
-        let mut text = |kind| {
+        let mut store = || {
             let (source, start) = (self.source(names)?, arena.len() as u32);
             let text = self.text("text")?;
             arena.try_reserve(text.len()).map_err(|_| OUT_OF_MEMORY)?;
             arena.push_str(text);
-            Ok::<_, String>(Payload::Text { source, kind, start, end: arena.len() as u32 })
+            Ok::<_, String>((source, start, arena.len() as u32))
         };
+        if self.verb == TRANSACTION {
+            let (source, start, end) = store()?;
+            return Ok(Payload::Transaction { source, start, end, count: self.positive("count")? });
+        }
+        let mut text =
+            |kind| store().map(|(source, start, end)| Payload::Text { source, kind, start, end });
         Ok(match self.verb {
             "read" if self.chip(names)?.1 == "BIO" => Payload::Bio {
                 chip: chip()?,
@@ -58,6 +65,9 @@ impl RawEvent<'_> {
                 address: self.address(names)?,
                 value: self.number("value")?,
             },
+            "delay" if self.field("nanoseconds").is_ok() => {
+                Payload::Pause { source: self.source(names)?, nanos: self.number("nanoseconds")? }
+            }
             "delay" => {
                 Payload::Delay { chip: self.cpu(names)?, cycles: Cycles(self.number("cycles")?) }
             }
@@ -82,6 +92,9 @@ impl RawEvent<'_> {
                 fault: self.optional("fault", WordFault::ALL)?,
             },
             "note" => text(TextKind::Note)?,
+            "log" if names.chips().is_empty() => {
+                text(TextKind::Message(self.optional("severity", &SEVERITIES)?))?
+            }
             "log" => {
                 text(TextKind::Log(self.cpu(names)?, self.optional("severity", &SEVERITIES)?))?
             }

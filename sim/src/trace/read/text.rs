@@ -6,9 +6,13 @@ use super::event::{SEVERITIES, named};
 use super::{Item, NOT_A_TRACE, RawEvent, Result, check_version, noun};
 use crate::input::excerpt;
 use crate::trace::fields::Value::{self, Flag, Number, Text};
+use crate::trace::text::{TRANSACTION, UNITS};
 
 /// The width to which a subject is padded.
 const SUBJECT_WIDTH: usize = 7;
+
+/// What a line of the generic board begins with, unless it is a transaction's.
+const VERBS: [&str; 8] = ["pin", "wave", "send", "recv", "note", "alert", "delay", "log"];
 
 type Fields<'a> = Vec<(&'a str, Value<'a>)>;
 
@@ -46,6 +50,13 @@ fn event<'a>(line: &'a str, names: &Declared) -> Result<RawEvent<'a>> {
     let (at, rest) = word(line);
     let at = decimal(at).map_err(|_| format!("expected a cycle, but found {}", excerpt(at)))?;
     let (verb, rest) = word(rest);
+    if names.chips().is_empty() && !VERBS.contains(&verb) && names.source(verb).is_some() {
+        let repeated = rest.strip_suffix(')').and_then(|it| it.rsplit_once("  (x"));
+        let repeated = repeated.and_then(|(text, count)| Some((text, number(count)?)));
+        let (text, count) = repeated.unwrap_or((rest, Number(1)));
+        let fields = vec![("text", Text(text.into())), ("count", count)];
+        return Ok(RawEvent { at, verb: TRANSACTION, subject: verb, fields });
+    }
     let (subject, detail) = split_subject(verb, rest, names);
     let fields = fields(verb, subject, detail)
         .ok_or_else(|| format!("{} is not what a {verb} line ends with", excerpt(detail)))?;
@@ -79,7 +90,12 @@ fn fields<'a>(verb: &str, subject: &str, detail: &'a str) -> Option<Fields<'a>> 
         }
         "read" => vec![("value", hex()?), ("count", count()?)],
         "write" => vec![("value", hex()?)],
-        "delay" => vec![("cycles", number(first)?)],
+        "delay" => match UNITS.iter().find(|(unit, _)| *unit == rest) {
+            Some((_, size)) => {
+                vec![("nanoseconds", Number(size.checked_mul(first.parse().ok()?)?))]
+            }
+            None => vec![("cycles", number(first)?)],
+        },
         "intm" => vec![("set", Flag(["on", "off"].iter().position(|&it| it == rest)? == 1))],
         "pin" => vec![("level", Text(detail.trim_start().into()))],
         "wave" => wave(detail.trim_start())?,

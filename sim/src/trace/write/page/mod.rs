@@ -83,6 +83,8 @@ fn describe(event: &Event<'_>) -> String {
     let mut kind = format!(r#"["{category}","{verb}",{},{}"#, Quoted(&subject), Quoted(&detail));
     let _ = match event.kind {
         EventKind::Delay { cycles, .. } => write!(kind, ",{}]", cycles.0),
+        // The generic board's cycles are nanoseconds.
+        EventKind::Pause { length, .. } => write!(kind, ",{}]", length.as_nanos()),
         EventKind::Word { fault, .. } => write!(kind, ",{}]", fault.is_some()),
         EventKind::Level { level, .. } => write!(kind, ",{}]", level as u8),
         EventKind::Wave { initial, from, phase, period, shape, .. } => {
