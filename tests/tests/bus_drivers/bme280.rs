@@ -5,6 +5,7 @@ use c2xx_tests::assert_fails;
 use embedded_hal::i2c::I2c;
 use embedded_hal::spi::{ErrorType, Operation, SpiDevice};
 
+use super::board::*;
 use crate::support::{ask_i2c, ask_spi, assert_near, messages};
 
 const RATE: Hertz = Hertz::MHz(1);
@@ -26,7 +27,7 @@ fn assert_weather(found: [f32; 3], expected: [f32; 3]) {
 #[test]
 fn bme280_measures_on_i2c() {
     for weather in WEATHERS {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         board.attach_i2c(sensor_in(weather));
         let mut driver = bme280::i2c::BME280::new_primary(board.i2c());
 
@@ -41,7 +42,7 @@ fn bme280_measures_on_i2c() {
 /// The driver is at fault: it waits the typical 40 ms of its settings, which may take 46.1.
 #[test]
 fn bme280_reads_a_slow_sensor_too_early() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_i2c(Bme280::new().celsius(0.0).slowest());
     let mut driver = bme280::i2c::BME280::new_primary(board.i2c());
     driver.init(&mut board.delay()).unwrap();
@@ -57,7 +58,7 @@ fn bme280_reads_a_slow_sensor_too_early() {
 /// while the register's address is still going out.
 #[test]
 fn bme280_cannot_read_on_spi() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_spi(Bme280::new(), "CS0");
     let mut driver = bme280::spi::BME280::new(board.spi_device(MODE_0, RATE)).unwrap();
     assert!(matches!(driver.init(&mut board.delay()), Err(bme280::Error::UnsupportedChip)));
@@ -80,7 +81,7 @@ impl<S: SpiDevice> SpiDevice for WriteThenRead<S> {
 #[test]
 fn bme280_measures_on_spi_once_its_transfers_are_put_right() {
     for mode in [MODE_0, MODE_3] {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         board.attach_spi(sensor_in(WEATHERS[0]), "CS0");
         let mut driver =
             bme280::spi::BME280::new(WriteThenRead(board.spi_device(mode, RATE))).unwrap();
@@ -95,7 +96,7 @@ fn bme280_measures_on_spi_once_its_transfers_are_put_right() {
 /// This driver uses the data sheet's integer formulas, which the model does not.
 #[test]
 fn bme280_rs_follows_the_weather_in_normal_mode() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_i2c(Bme280::new());
     let mut driver = bme280_rs::Bme280::new(board.i2c(), board.delay());
     let configuration = Configuration::default()
@@ -122,7 +123,7 @@ fn bme280_rs_follows_the_weather_in_normal_mode() {
 
 #[test]
 fn a_forced_measurement_takes_its_time_and_ends_in_sleep() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_spi(Bme280::new(), "CS0");
     let mut spi = board.spi_device(MODE_0, Hertz::MHz(10));
     assert_eq!(ask_spi(&mut spi, &[0xD0]), [0x60]);
@@ -143,7 +144,7 @@ fn a_forced_measurement_takes_its_time_and_ends_in_sleep() {
 
 #[test]
 fn ctrl_hum_counts_only_once_ctrl_meas_is_written() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_i2c(Bme280::new());
     let mut i2c = board.i2c();
     let mut humidity_after = |pairs: &[u8]| {
@@ -157,7 +158,7 @@ fn ctrl_hum_counts_only_once_ctrl_meas_is_written() {
 
 #[test]
 fn normal_mode_keeps_its_rate_and_the_filter_its_step_response() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_i2c(Bme280::new().celsius(0.0));
     let mut driver = bme280_rs::Bme280::new(board.i2c(), board.delay());
     driver.init().unwrap();
@@ -174,7 +175,7 @@ fn normal_mode_keeps_its_rate_and_the_filter_its_step_response() {
 
 #[test]
 fn a_burst_reads_one_measurement_even_if_the_next_ends_meanwhile() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_spi(Bme280::new(), "CS0");
     let mut spi = board.spi_device(MODE_0, RATE);
     spi.write(&[0x74, 0x27]).unwrap();
@@ -192,7 +193,7 @@ fn a_burst_reads_one_measurement_even_if_the_next_ends_meanwhile() {
 
 #[test]
 fn after_a_reset_only_the_status_may_be_polled() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_i2c(Bme280::new().address(0x77));
     let mut i2c = board.i2c();
     i2c.write(0x77, &[0xF4, 0x24, 0xE0, 0xB6]).unwrap();
@@ -207,7 +208,7 @@ fn after_a_reset_only_the_status_may_be_polled() {
 /// The data sheet's §3.3.1.
 #[test]
 fn while_a_change_of_mode_waits_others_are_ignored() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let (sensor, mut i2c) = (board.attach_i2c(Bme280::new()), board.i2c());
     let (normal, sleep) = (0xB7, 0xB4);
     i2c.write(0x76, &[0xF4, normal, 0xF4, sleep, 0xF2, 0x01, 0xF4, normal]).unwrap();

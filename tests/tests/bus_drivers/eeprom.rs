@@ -6,6 +6,7 @@ use embedded_hal::i2c::I2c;
 use embedded_storage::{ReadStorage, Storage as _};
 use embedded_storage_async::nor_flash::{NorFlash, ReadNorFlash};
 
+use super::board::*;
 use crate::support::{Fingers, ask_i2c, messages, notes, pattern};
 
 macro_rules! round_trips {
@@ -13,7 +14,7 @@ macro_rules! round_trips {
         /// The data crosses pages, and the middle of the memory, where the top address bit changes.
         #[test]
         fn $part() {
-            let board = C203Board::new();
+            let board = TestBoard::new();
             let eeprom = board.attach_i2c(Eeprom::$part());
             let driver = Eeprom24x::$driver(board.i2c_at(Speed::Fast), SlaveAddr::default());
             let mut storage = Storage::new(driver, board.delay());
@@ -50,7 +51,7 @@ mod eeprom24x_stores_data_in {
 
 #[test]
 fn at24cx_polls_for_the_end_of_each_page() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let eeprom = board.attach_i2c(Eeprom::at24cm01().address(0x52));
     let mut driver = at24cx::At24Cx::new(board.i2c(), at24cx::Address(1, 0), 17, board.delay());
     let (data, mut read) = (pattern(300), [0; 300]);
@@ -64,7 +65,7 @@ fn at24cx_polls_for_the_end_of_each_page() {
 
 #[test]
 fn it_refuses_its_address_for_five_milliseconds_after_a_write() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_i2c(Eeprom::at24c02());
     let mut i2c = board.i2c();
     i2c.write(0x50, &[0, 0x42]).unwrap();
@@ -76,7 +77,7 @@ fn it_refuses_its_address_for_five_milliseconds_after_a_write() {
 
 #[test]
 fn a_write_wraps_in_its_page_and_a_read_in_the_memory() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_i2c(Eeprom::at24c02());
     let (mut i2c, mut next) = (board.i2c(), [0]);
     i2c.write(0x50, &[6, 1, 2, 3, 4]).unwrap();
@@ -93,7 +94,7 @@ fn a_write_wraps_in_its_page_and_a_read_in_the_memory() {
 
 #[test]
 fn only_a_whole_write_with_wp_low_is_stored() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let (eeprom, fingers) = (board.attach_i2c(Eeprom::at24c02()), Fingers(&board));
     fingers.start();
     fingers.bytes(&[0xA0, 0, 1]);
@@ -113,7 +114,7 @@ fn losing_power_tears_the_write() {
     for (after, left) in
         [(1300, [0xFF, 0xFF, 9, 9]), (3800, [1, 2, 0xFF, 0xFF]), (5000, [1, 2, 3, 4])]
     {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         let eeprom = board.attach_i2c(Eeprom::at24c02());
         eeprom.with(|eeprom| eeprom.memory_mut().write(0, &[9; 4]));
         board.i2c().write(0x50, &[0, 1, 2, 3, 4]).unwrap();
@@ -129,7 +130,7 @@ fn losing_power_tears_the_write() {
 
 #[test]
 fn an_at24cm02_has_two_block_bits_and_takes_10_ms() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let eeprom = board.attach_i2c(Eeprom::at24cm02());
     let last_byte = || eeprom.with(|eeprom| eeprom.memory().byte(0x3_FFFF));
     board.i2c().write(0x53, &[0xFF, 0xFF, 7]).unwrap();
@@ -143,7 +144,7 @@ fn an_at24cm02_has_two_block_bits_and_takes_10_ms() {
 #[test]
 fn eeprom24x_is_too_quick_for_an_at24cm02() {
     let writes_two_pages = |part| {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         board.attach_i2c(part);
         let driver = Eeprom24x::new_24xm02(board.i2c(), SlaveAddr::default());
         Storage::new(driver, board.delay()).write(255, &[1, 2]).is_ok()

@@ -5,13 +5,14 @@ use c2xx_tests::assert_fails;
 use embedded_hal::spi::SpiDevice;
 use max7219::MAX7219;
 
+use super::board::*;
 use crate::support::messages;
 
 const RATE: Hertz = Hertz::MHz(1);
 
 #[test]
 fn max7219_writes_to_each_chip_of_a_chain() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let leds = board.attach_spi(Max7219::chain(3), "CS0");
     let mut driver = MAX7219::from_spi(3, board.spi_device(MODE_0, RATE)).unwrap();
 
@@ -42,7 +43,7 @@ fn max7219_bit_bangs_too() {
 /// The driver is at fault: it turns decoding off again, but the chip decodes as it scans.
 #[test]
 fn max7219_leaves_bcd_undecoded() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let leds = board.attach_spi(Max7219::chain(1), "CS0");
     let mut driver = MAX7219::from_spi(1, board.spi_device(MODE_0, RATE)).unwrap();
     driver.power_on().unwrap();
@@ -56,7 +57,7 @@ fn max7219_leaves_bcd_undecoded() {
 
 #[test]
 fn max7219_display_draws_on_a_matrix() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let leds = board.attach_spi(Max7219::chain(2), "CS0");
     let driver = max7219_display::Max7219::new(board.spi_device(MODE_0, RATE));
     let mut driver = driver.with_device_count(2).unwrap();
@@ -70,7 +71,7 @@ fn max7219_display_draws_on_a_matrix() {
 
 #[test]
 fn shutdown_the_scan_limit_and_the_display_test_rank_as_the_data_sheet_says() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let leds = board.attach_spi(Max7219::chain(1), "CS0");
     let mut spi = board.spi16(MODE_0, RATE).into_device(board.chip_select("CS0"));
     let mut after = |word: u16| {
@@ -87,7 +88,7 @@ fn shutdown_the_scan_limit_and_the_display_test_rank_as_the_data_sheet_says() {
 
 #[test]
 fn a_short_write_moves_the_last_word_on_to_the_next_chip() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let leds = board.attach_spi(Max7219::chain(2), "CS0");
     let mut spi = board.spi_device(MODE_0, RATE);
     spi.write(&[0x0A, 5]).unwrap();
@@ -99,7 +100,7 @@ fn a_short_write_moves_the_last_word_on_to_the_next_chip() {
 #[test]
 fn words_that_are_never_loaded_fail_the_test() {
     assert_fails("LOAD is left low", || {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         board.attach_spi(Max7219::chain(1), "CS0");
         embedded_hal::spi::SpiBus::write(&mut board.spi(MODE_0, RATE), &[0x0C, 1]).unwrap();
     });

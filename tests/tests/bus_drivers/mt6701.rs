@@ -6,6 +6,7 @@ use c2xx_tests::assert_fails;
 use embedded_hal::i2c::I2c;
 use mt6701::{AngleSensorTrait, MT6701Spi};
 
+use super::board::*;
 use crate::support::{ask_i2c, ask_spi, assert_near};
 
 const RATE: Hertz = Hertz::MHz(1);
@@ -15,7 +16,7 @@ const RATE: Hertz = Hertz::MHz(1);
 #[test]
 fn mt6701_follows_the_magnet_past_a_whole_turn() {
     for mode in [MODE_2, MODE_0] {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         let sensor = board.attach_spi(Mt6701::new().degrees(135.0), "CS0");
         let mut driver = MT6701Spi::new(board.spi16(mode, RATE), board.output("CS0"));
         driver.init().unwrap();
@@ -33,7 +34,7 @@ fn mt6701_follows_the_magnet_past_a_whole_turn() {
 
 #[test]
 fn a_frame_holds_the_angle_the_status_and_a_crc() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = Mt6701::new().degrees(-0.022).field(FieldStrength::TooWeak);
     board.attach_spi(sensor, "CS0").set_lost_track(true);
 
@@ -47,7 +48,7 @@ fn a_frame_holds_the_angle_the_status_and_a_crc() {
 
 #[test]
 fn the_angle_is_on_i2c_too() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_i2c(Mt6701::new().degrees(360.0 * 0x1235 as f32 / 16384.0));
     assert_eq!(ask_i2c(&mut board.i2c(), 0x06, &[0x03]), [0x48]);
     assert_eq!(ask_i2c(&mut board.i2c(), 0x06, &[0x04]), [0xD4]);
@@ -56,7 +57,7 @@ fn the_angle_is_on_i2c_too() {
 #[test]
 fn settings_outlast_power_only_after_600_ms_of_programming() {
     const ADDRESS: u8 = 0x46;
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let (sensor, mut i2c) = (board.attach_i2c(Mt6701::new().address(ADDRESS)), board.i2c());
     let mut program = |value, key| {
         for write in [[0x33, value], [0x09, key], [0x0A, 0x05]] {

@@ -7,6 +7,7 @@ use embedded_sdmmc::{
     Block, BlockDevice, BlockIdx, Mode, TimeSource, Timestamp, VolumeIdx, VolumeManager,
 };
 
+use super::board::*;
 use crate::support::{messages, pattern};
 
 const SLOW: Hertz = Hertz::kHz(400);
@@ -27,12 +28,12 @@ fn embedded_sdmmc_writes_a_file_and_reads_it_back_after_a_power_cycle() {
         (SdCard::sdhc(), CardType::SdhcSdxc),
     ];
     for (part, kind) in kinds {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         let card = board.attach_spi(part.formatted(), "CS0");
         let mount = || {
             let driver = embedded_sdmmc::SdCard::new(board.spi_device(MODE_0, SLOW), board.delay());
             assert_eq!(driver.get_card_type(), Some(kind));
-            board.strap_spi(MODE_0, Hertz::MHz(10), 8);
+            driver.spi(|spi| *spi = board.spi_device(MODE_0, Hertz::MHz(10)));
             assert_eq!(driver.num_bytes().unwrap(), card.with(|card| card.memory().size()));
             VolumeManager::new(driver, Epoch)
         };
@@ -61,7 +62,7 @@ fn embedded_sdmmc_writes_a_file_and_reads_it_back_after_a_power_cycle() {
 
 #[test]
 fn embedded_sdmmc_moves_many_blocks_at_the_very_end_of_the_slowest_card() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let card = board.attach_spi(SdCard::sdhc().slowest(), "CS0");
     let driver = embedded_sdmmc::SdCard::new(board.spi_device(MODE_0, SLOW), board.delay());
     let first = BlockIdx(driver.num_blocks().unwrap().0 - 2);
@@ -76,7 +77,7 @@ fn embedded_sdmmc_moves_many_blocks_at_the_very_end_of_the_slowest_card() {
 
 #[test]
 fn it_must_be_initialised_slowly() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_spi(SdCard::sdhc(), "CS0");
     let driver =
         embedded_sdmmc::SdCard::new(board.spi_device(MODE_0, Hertz::MHz(1)), board.delay());
@@ -97,7 +98,7 @@ fn command<const N: usize>(spi: &mut impl SpiDevice, index: u8, argument: u32) -
 fn initialise(spi: &mut impl SpiDevice, argument: u32) -> bool {
     assert_eq!(command(spi, 0, 0), [0x01]);
     assert_eq!(command(spi, 8, 0x1AA), [0x01, 0, 0, 0x01, 0xAA]);
-    (0..50).any(|_| command(spi, 55, 0) == [0x01] && command(spi, 41, argument) == [0])
+    (0..200).any(|_| command(spi, 55, 0) == [0x01] && command(spi, 41, argument) == [0])
 }
 
 /// Returns the data response, and the byte after it.
@@ -110,7 +111,7 @@ fn write_block(spi: &mut impl SpiDevice, address: u32) -> [u8; 2] {
 
 #[test]
 fn a_card_of_high_capacity_answers_only_a_host_that_knows_of_such() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_spi(SdCard::sdhc(), "CS0");
     let spi = &mut board.spi_device(MODE_0, SLOW);
 
@@ -124,7 +125,7 @@ fn a_card_of_high_capacity_answers_only_a_host_that_knows_of_such() {
 
 #[test]
 fn bad_addresses_and_crcs_are_refused() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let card = board.attach_spi(SdCard::sdsc(), "CS0");
     let spi = &mut board.spi_device(MODE_0, SLOW);
     assert!(initialise(spi, 0));
@@ -146,7 +147,7 @@ fn bad_addresses_and_crcs_are_refused() {
 
 #[test]
 fn a_write_keeps_it_busy() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_spi(SdCard::sdsc(), "CS0");
     let spi = &mut board.spi_device(MODE_0, SLOW);
     assert!(initialise(spi, 0));
@@ -156,7 +157,7 @@ fn a_write_keeps_it_busy() {
 
 #[test]
 fn an_erase_takes_whole_blocks_and_losing_power_tears_one() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let card = board.attach_spi(SdCard::sdsc(), "CS0");
     card.with(|card| card.memory_mut().write(0, &[9; 2048]));
     let spi = &mut board.spi_device(MODE_0, SLOW);
@@ -186,8 +187,8 @@ fn data_after(spi: &mut impl SpiDevice, index: u8, argument: u32, length: usize)
     data.to_vec()
 }
 
-fn ready(card: SdCard) -> (C203Board, impl SpiDevice) {
-    let board = C203Board::new();
+fn ready(card: SdCard) -> (TestBoard, impl SpiDevice) {
+    let board = TestBoard::new();
     board.attach_spi(card, "CS0");
     let mut spi = board.spi_device(MODE_0, SLOW);
     assert!(initialise(&mut spi, 1 << 30));

@@ -6,6 +6,7 @@ use eeprom24x::Eeprom24x;
 use embedded_hal_bus::{i2c, spi};
 use embedded_sdmmc::{Block, BlockDevice, BlockIdx};
 
+use super::board::*;
 use crate::support::assert_near;
 
 #[test]
@@ -32,7 +33,7 @@ fn three_drivers_share_i2c() {
 
 #[test]
 fn three_drivers_share_spi() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let card = board.attach_spi(SdCard::sdsc(), "CS0");
     let flash = board.attach_spi(W25q::w25q32(), "CS1");
     let leds = board.attach_spi(Max7219::chain(1), "CS2");

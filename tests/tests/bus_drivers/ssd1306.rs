@@ -1,8 +1,6 @@
 use std::fmt::Write;
 
-use c2xx_bsp::ChipBus;
 use c2xx_bsp::hal::i2c::Speed;
-use c2xx_bsp::pac::C203;
 use c2xx_bsp::parts::{Pixels, Ssd1306};
 use c2xx_bsp::prelude::*;
 use c2xx_tests::assert_fails;
@@ -11,12 +9,14 @@ use ssd1306::I2CDisplayInterface;
 use ssd1306::mode::TerminalMode;
 use ssd1306::prelude::*;
 
-type Bus = I2CInterface<c2xx_bsp::hal::i2c::I2c<ChipBus<C203>>>;
+use super::board::*;
+
+type Bus = I2CInterface<TestI2c>;
 type Terminal = ssd1306::Ssd1306<Bus, DisplaySize128x32, TerminalMode>;
 
 /// What the screen shows once `print` has used the driver's terminal mode.
 fn printed(print: impl FnOnce(&mut Terminal)) -> Pixels {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let oled = board.attach_i2c(Ssd1306::new_128x32());
     let interface = I2CDisplayInterface::new(board.i2c_at(Speed::Fast));
     let display = ssd1306::Ssd1306::new(interface, DisplaySize128x32, DisplayRotation::Rotate0);
@@ -33,7 +33,7 @@ fn printed(print: impl FnOnce(&mut Terminal)) -> Pixels {
 fn ssd1306_prints_on_i2c() {
     let text = "Hello,\nTMS320C203";
     let screen = printed(|terminal| text.chars().for_each(|c| terminal.print_char(c).unwrap()));
-    insta::assert_snapshot!(screen);
+    c2xx_tests::assert_shared_snapshot!("bus_drivers__ssd1306__ssd1306_prints_on_i2c", screen);
 }
 
 /// The driver is at fault: its `write_str` takes one item from the back of a lazy iterator.
@@ -52,7 +52,7 @@ fn ssd1306_draws_on_spi_in_every_rotation() {
         (DisplayRotation::Rotate270, (10, 60)),
     ];
     for (rotation, place) in rotations {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         let oled = board.attach_spi_with(Ssd1306::new_128x64(), "CS0", ["OUT0", "OUT1"]);
         let interface =
             SPIInterface::new(board.spi_device(MODE_0, Hertz::MHz(8)), board.output("OUT0"));
@@ -70,7 +70,7 @@ fn ssd1306_draws_on_spi_in_every_rotation() {
 
 /// What an upright, cleared screen shows after these I2C writes.
 fn screen_after(writes: &[&[u8]]) -> Pixels {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let oled = board.attach_i2c(Ssd1306::new_128x64().address(0x3D));
     let mut i2c = board.i2c_at(Speed::Fast);
     let set_up: [&[u8]; 2] =
@@ -112,7 +112,7 @@ fn misuse_is_named() {
     assert_fails("FF is no valid command", || screen_after(&[&[0x00, 0xFF]]));
     assert_fails("RAM is written during a scroll", || screen_after(&[&[0x00, 0x2F], &[0x40, 0]]));
 
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_i2c(Ssd1306::new_128x64());
     board.pulse("ssd1306.RES", false, micros(2));
     assert_fails("RES low time must be at least 3µs but was 2µs", || board.run_for(micros(5)));
@@ -120,7 +120,7 @@ fn misuse_is_named() {
 
 #[test]
 fn a_screen_that_stays_dark_says_why() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_i2c(Ssd1306::new_128x64());
     let mut i2c = board.i2c();
     i2c.write(0x3C, &[0x00, 0xAF]).unwrap();
@@ -135,7 +135,7 @@ fn a_column_set_as_in_page_mode_leaves_the_window_of_another_mode() {
     let commands = [0x00, 0x20, 0, 0x21, 16, 19, 0x22, 0, 1, 0x03, 0x11];
     assert_eq!(screen_after(&[&commands, &[0x40, 1, 1]]).lit(), [(19, 0), (16, 8)]);
 
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_i2c(Ssd1306::new_128x64());
     let caution = board.expect(Problem::Caution, || board.i2c().write(0x3C, &commands));
     assert!(caution.message.contains("set as in page mode"));

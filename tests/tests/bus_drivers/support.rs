@@ -6,7 +6,7 @@ use embedded_hal::spi::{Operation, SpiDevice};
 
 /// The notes that parts have left in the trace.
 pub(crate) fn notes(board: &Bench) -> Vec<String> {
-    let trace = board.trace();
+    let trace = board.trace().with([Category::Notes]);
     let notes = trace.events().filter_map(|event| match event.kind {
         EventKind::Note { text, .. } => Some(text.to_owned()),
         _ => None,

@@ -1,40 +1,37 @@
-use c2xx_bsp::hal::gpio::Output;
-use c2xx_bsp::hal::ssp;
-use c2xx_bsp::pac::C203;
+use c2xx_bsp::Attached;
 use c2xx_bsp::parts::W25q;
 use c2xx_bsp::parts::spi::SpiTarget;
 use c2xx_bsp::prelude::*;
-use c2xx_bsp::{Attached, ChipBus};
 use c2xx_tests::assert_fails;
 use embedded_hal::spi::SpiDevice;
 use spi_memory::prelude::*;
 use w25q32jv::W25q32jv;
 
+use super::board::*;
 use crate::support::{ask_spi, messages, notes, pattern};
 
 const RATE: Hertz = Hertz::MHz(1);
 const WRITE_ENABLE: &[u8] = &[0x06];
 
-type Spi = ssp::SpiDevice<ChipBus<C203>>;
-type Driver = W25q32jv<Spi, Output<ChipBus<C203>>, Output<ChipBus<C203>>>;
+type Driver = W25q32jv<TestSpi, TestOutput, TestOutput>;
 type Flash = Attached<SpiTarget<W25q>>;
 
-fn with_driver(part: W25q) -> (C203Board, Flash, Driver) {
-    let board = C203Board::new();
+fn with_driver(part: W25q) -> (TestBoard, Flash, Driver) {
+    let board = TestBoard::new();
     let flash = board.attach_spi_with(part, "CS0", ["OUT0", "OUT1"]);
     let (wp, hold) = (board.output("OUT0"), board.output("OUT1"));
     let driver = W25q32jv::new(board.spi_device(MODE_0, RATE), hold, wp).unwrap();
     (board, flash, driver)
 }
 
-fn bare(part: W25q) -> (C203Board, Flash, Spi) {
-    let board = C203Board::new();
+fn bare(part: W25q) -> (TestBoard, Flash, TestSpi) {
+    let board = TestBoard::new();
     let (flash, spi) = (board.attach_spi(part, "CS0"), board.spi_device(MODE_3, Hertz::MHz(10)));
     (board, flash, spi)
 }
 
 #[track_caller]
-fn send(spi: &mut Spi, commands: &[&[u8]]) {
+fn send(spi: &mut TestSpi, commands: &[&[u8]]) {
     for command in commands {
         spi.write(command).unwrap();
     }
@@ -85,7 +82,7 @@ fn w25q32jv_does_not_wait_for_a_reset() {
 
 #[test]
 fn spi_memory_writes_and_reads() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_spi(W25q::w25q128(), "CS0");
     let (spi, cs) = (board.spi(MODE_0, RATE), board.chip_select("CS0"));
     let (mut driver, mut read) = (spi_memory::series25::Flash::init(spi, cs).unwrap(), [0; 300]);
@@ -101,7 +98,7 @@ fn spi_memory_writes_and_reads() {
 /// The driver is at fault: it takes a sector for 256 bytes.
 #[test]
 fn spi_memory_erases_the_first_sector_again_and_again() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let flash = board.attach_spi(W25q::w25q32(), "CS0");
     flash.with(|flash| flash.memory_mut().write(0x0FFF, &[0, 0]));
     let (spi, cs) = (board.spi(MODE_0, Hertz::kHz(100)), board.chip_select("CS0"));
@@ -232,7 +229,7 @@ fn losing_power_tears_a_program_and_an_erase() {
 }
 
 /// BUSY and SUS.
-fn busy_and_suspended(spi: &mut Spi) -> (bool, bool) {
+fn busy_and_suspended(spi: &mut TestSpi) -> (bool, bool) {
     let ([first], [second]) = (ask_spi(spi, &[0x05]), ask_spi(spi, &[0x35]));
     (first & 1 != 0, second & 0x80 != 0)
 }
@@ -307,7 +304,7 @@ fn a_security_register_is_apart_from_the_array_and_can_be_locked_for_good() {
 #[test]
 fn with_wps_set_each_block_has_a_lock_and_so_has_each_sector_at_the_ends() {
     let (board, flash, mut spi) = bare(W25q::w25q32());
-    let locks = |spi: &mut Spi| {
+    let locks = |spi: &mut TestSpi| {
         let sectors = [[0, 0], [0, 0x10], [0x01, 0], [0x01, 0xF0], [0x3F, 0xE0], [0x3F, 0xF0]];
         sectors.map(|[high, middle]| ask_spi::<1>(spi, &[0x3D, high, middle, 0])[0])
     };

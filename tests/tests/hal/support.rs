@@ -1,6 +1,6 @@
 use std::fmt::Debug;
-use std::ops::RangeBounds;
-use std::pin::pin;
+use std::ops::{Deref, RangeBounds};
+use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
@@ -76,6 +76,23 @@ pub(crate) fn poll_then_drop<F: Future>(
     })
 }
 
+/// Either kind of board.
+pub(crate) trait AnyBoard: Deref<Target = Bench> {
+    fn run_to_end(&self, future: Pin<&mut dyn Future<Output = ()>>);
+}
+
+impl AnyBoard for C203Board {
+    fn run_to_end(&self, future: Pin<&mut dyn Future<Output = ()>>) {
+        self.block_on(future);
+    }
+}
+
+impl AnyBoard for GenericBoard {
+    fn run_to_end(&self, future: Pin<&mut dyn Future<Output = ()>>) {
+        self.block_on(future);
+    }
+}
+
 /// The ways to run a future.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Executor {
@@ -87,9 +104,13 @@ pub(crate) enum Executor {
 impl Executor {
     pub(crate) const ALL: [Self; 3] = [Self::Own, Self::Futures, Self::Tokio];
 
-    pub(crate) fn run<F: Future>(self, board: &C203Board, future: F) -> F::Output {
+    pub(crate) fn run<F: Future>(self, board: &dyn AnyBoard, future: F) -> F::Output {
         match self {
-            Self::Own => board.block_on(future),
+            Self::Own => {
+                let mut output = None;
+                board.run_to_end(pin!(async { output = Some(future.await) }));
+                output.unwrap()
+            }
             Self::Futures => futures::executor::block_on(future),
             Self::Tokio => {
                 tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(future)

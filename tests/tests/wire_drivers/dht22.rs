@@ -5,25 +5,25 @@ use c2xx_bsp::prelude::*;
 use c2xx_tests::assert_fails;
 use dht_sensor::{DhtError, dht22};
 
-use crate::support::complaints;
+use super::board::*;
+use super::support::complaints;
 
 /// Reads with dht-sensor, and gives °C and %.
-fn read(board: &C203Board) -> Result<(f32, f32), DhtError<std::convert::Infallible>> {
-    let mut p = board.peripherals();
-    let reading = dht22::blocking::read(&mut p.delay, &mut p.io0.into_open_drain())?;
+fn read(board: &TestBoard) -> Result<(f32, f32), DhtError<std::convert::Infallible>> {
+    let reading = dht22::blocking::read(&mut board.delay(), &mut board.open_drain(PIN_0))?;
     Ok((reading.temperature, reading.relative_humidity))
 }
 
-fn board_with(sensor: Dht22) -> C203Board {
-    let board = C203Board::new();
-    board.attach(sensor, Pin::Io0);
+fn board_with(sensor: Dht22) -> TestBoard {
+    let board = TestBoard::new();
+    board.attach(sensor, PIN_0);
     board
 }
 
 #[test]
 fn dht_sensor_reads_what_the_test_set() {
-    let board = C203Board::new();
-    let sensor = board.attach(Dht22::new().celsius(23.8).humidity(72.1), Pin::Io0);
+    let board = TestBoard::new();
+    let sensor = board.attach(Dht22::new().celsius(23.8).humidity(72.1), PIN_0);
     assert_eq!(read(&board).unwrap(), (23.8, 72.1));
 
     sensor.set_celsius(-10.1);
@@ -37,10 +37,9 @@ fn dht_sensor_reads_what_the_test_set() {
 #[test]
 fn dht_sensor_reads_asynchronously() {
     let board = board_with(Dht22::new().celsius(-0.4).humidity(9.9));
-    let mut p = board.peripherals();
-    let mut pin = p.io0.into_open_drain();
+    let mut pin = board.open_drain(PIN_0);
 
-    let reading = p.interrupts.block_on(dht22::r#async::read(&mut p.delay, &mut pin)).unwrap();
+    let reading = board.block_on(dht22::r#async::read(&mut board.delay(), &mut pin)).unwrap();
 
     assert_eq!((reading.temperature, reading.relative_humidity), (-0.4, 9.9));
 }
@@ -55,8 +54,8 @@ fn dht_sensor_reads_through_a_port_of_the_c209() {
 
 #[test]
 fn dht_sensor_notices_a_wrong_checksum() {
-    let board = C203Board::new();
-    board.attach(Dht22::new(), Pin::Io0).with(Dht22::corrupt_next);
+    let board = TestBoard::new();
+    board.attach(Dht22::new(), PIN_0).with(Dht22::corrupt_next);
     assert!(matches!(read(&board), Err(DhtError::ChecksumMismatch)));
     board.run_for(secs(2));
     assert_eq!(read(&board).unwrap(), (20.0, 50.0));
@@ -70,18 +69,18 @@ fn dht_sensor_is_at_fault_with_a_slow_sensor() {
     assert!(matches!(read(&board), Err(DhtError::ChecksumMismatch)));
 }
 
-/// The lengths of the next `count` levels on IO0, in µs, beginning with a high.
-fn levels(board: &C203Board, count: usize) -> Vec<u128> {
+/// The lengths of the next `count` levels on the line, in µs, beginning with a high.
+fn levels(board: &TestBoard, count: usize) -> Vec<u128> {
     let length = |index: usize| {
         let began = board.now();
-        board.wait_for(Pin::Io0, Level::from(index % 2 == 1), millis(1));
+        board.wait_for(PIN_0, Level::from(index % 2 == 1), millis(1));
         board.since(began).as_micros()
     };
     (0..count).map(length).collect()
 }
 
-fn start(board: &C203Board, length: Duration) {
-    board.pulse(Pin::Io0, false, length);
+fn start(board: &TestBoard, length: Duration) {
+    board.pulse(PIN_0, false, length);
     board.run_for(length);
 }
 
@@ -96,7 +95,7 @@ fn the_answer_is_the_data_sheets_example() {
     }
     expected.push(50);
     assert_eq!(levels(&board, expected.len()), expected);
-    board.assert_steady(Pin::Io0, secs(3));
+    board.assert_steady(PIN_0, secs(3));
 }
 
 #[test]
@@ -104,7 +103,7 @@ fn a_short_start_signal_is_reported_and_not_answered() {
     let board = board_with(Dht22::new());
     board.allow(Problem::Timing);
     start(&board, micros(799));
-    board.assert_steady(Pin::Io0, millis(5));
+    board.assert_steady(PIN_0, millis(5));
     assert_eq!(
         complaints(&board),
         ["[timing] dht22: the start signal must be at least 800µs but was 799µs"]
@@ -121,8 +120,8 @@ fn readings_must_be_two_seconds_apart() {
 
 #[test]
 fn after_a_power_cycle_it_needs_a_second() {
-    let board = C203Board::new();
-    let sensor = board.attach(Dht22::new(), Pin::Io0);
+    let board = TestBoard::new();
+    let sensor = board.attach(Dht22::new(), PIN_0);
     board.allow(Problem::Timing);
     sensor.power_off();
     board.run_for(secs(5));
@@ -145,8 +144,7 @@ fn a_start_signal_within_the_answer_is_reported() {
 #[test]
 fn embedded_dht_rs_reads_it_too() {
     let board = board_with(Dht22::new().celsius(-7.5).humidity(33.3));
-    let p = board.peripherals();
-    let mut driver = embedded_dht_rs::dht22::Dht22::new(p.io0.into_open_drain(), p.delay);
+    let mut driver = embedded_dht_rs::dht22::Dht22::new(board.open_drain(PIN_0), board.delay());
     let reading = driver.read().unwrap();
     assert_eq!((reading.temperature, reading.humidity), (-7.5, 33.3));
 }

@@ -3,8 +3,9 @@ use c2xx_bsp::prelude::*;
 use c2xx_tests::assert_fails;
 use onewire::{DS18B20, DeviceSearch, OneWire, Sensor};
 
-use crate::one_wire::{Master, SKIP_ROM};
-use crate::support::{complaints, notes};
+use super::board::*;
+use super::one_wire::{Master, SKIP_ROM};
+use super::support::{complaints, notes};
 
 const CONVERT: [u8; 2] = [SKIP_ROM, 0x44];
 const READ: [u8; 2] = [SKIP_ROM, 0xBE];
@@ -16,16 +17,16 @@ fn write(high: i8, low: i8, configuration: u8) -> [u8; 5] {
 }
 
 /// Finds each sensor with the onewire crate and reads it. Gives the low byte of each serial number.
-fn read_all_with_onewire(board: &C203Board, parasite_mode: bool) -> Vec<(u8, f32)> {
-    let mut p = board.peripherals();
-    let mut bus = OneWire::new(p.io0.into_open_drain(), parasite_mode);
+fn read_all_with_onewire(board: &TestBoard, parasite_mode: bool) -> Vec<(u8, f32)> {
+    let mut delay = board.delay();
+    let mut bus = OneWire::new(board.open_drain(PIN_0), parasite_mode);
     let (mut search, mut readings) = (DeviceSearch::new(), Vec::new());
-    while let Some(device) = bus.search_next(&mut search, &mut p.delay).unwrap() {
+    while let Some(device) = bus.search_next(&mut search, &mut delay).unwrap() {
         let serial = device.address[1];
         let sensor = DS18B20::new(device).unwrap();
-        let wait = sensor.start_measurement(&mut bus, &mut p.delay).unwrap();
+        let wait = sensor.start_measurement(&mut bus, &mut delay).unwrap();
         board.run_for(millis(wait.into()));
-        readings.push((serial, sensor.read_measurement(&mut bus, &mut p.delay).unwrap()));
+        readings.push((serial, sensor.read_measurement(&mut bus, &mut delay).unwrap()));
     }
     readings.sort_by_key(|&(serial, _)| serial);
     readings
@@ -33,10 +34,10 @@ fn read_all_with_onewire(board: &C203Board, parasite_mode: bool) -> Vec<(u8, f32
 
 #[test]
 fn onewire_finds_and_reads_several_on_a_bus() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensors = [(1, 25.0625), (2, -10.125), (3, 125.0), (0x83, -55.0)];
     for (serial, celsius) in sensors {
-        board.attach_one_wire(Ds18b20::new(serial.into()).celsius(celsius), Pin::Io0);
+        board.attach_one_wire(Ds18b20::new(serial.into()).celsius(celsius), PIN_0);
     }
     assert_eq!(read_all_with_onewire(&board, false), sensors);
 
@@ -49,8 +50,8 @@ fn onewire_finds_and_reads_several_on_a_bus() {
 /// supply of its own gets by; one that lives on the line loses its conversion.
 #[test]
 fn onewire_is_at_fault_with_parasite_power() {
-    let board = C203Board::new();
-    board.attach_one_wire(Ds18b20::new(1).parasitic().celsius(21.0), Pin::Io0);
+    let board = TestBoard::new();
+    board.attach_one_wire(Ds18b20::new(1).parasitic().celsius(21.0), PIN_0);
     board.allow(Problem::Protocol);
 
     assert_eq!(read_all_with_onewire(&board, true), [(1, 85.0)]);
@@ -62,7 +63,7 @@ fn onewire_is_at_fault_with_parasite_power() {
 
 #[test]
 fn the_ds18b20_crate_configures_saves_and_finds_alarms() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let hot = board.attach_one_wire(Ds18b20::new(1).celsius(41.7), "OD0");
     board.attach_one_wire(Ds18b20::new(2).celsius(20.0), "OD0");
     let bus = &mut one_wire_bus::OneWire::new(board.open_drain("OD0")).unwrap();
@@ -91,7 +92,7 @@ fn the_ds18b20_crate_configures_saves_and_finds_alarms() {
 
 #[test]
 fn before_a_conversion_it_reads_85_degrees() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_one_wire(Ds18b20::new(1), "OD0");
     let scratchpad = [0x50, 0x05, 0x4B, 0x46, 0x7F, 0xFF, 0x0C, 0x10, 0x1C];
     assert_eq!(Master::new(&board).ask(&READ), scratchpad);
@@ -99,7 +100,7 @@ fn before_a_conversion_it_reads_85_degrees() {
 
 #[test]
 fn temperatures_are_coded_as_in_the_data_sheets_table() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_one_wire(Ds18b20::new(1), "OD0");
     let master = Master::new(&board);
     let table = [(125.0, 0x07D0), (10.125, 0x00A2), (0.5, 8), (-0.5, 0xFFF8), (-25.0625, 0xFE6F)];
@@ -114,7 +115,7 @@ fn temperatures_are_coded_as_in_the_data_sheets_table() {
 
 #[test]
 fn read_slots_show_each_resolutions_conversion_time() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_one_wire(Ds18b20::new(1).celsius(0.9375), "OD0");
     let master = Master::new(&board);
     let table = [(0x1F, 93_750, 8), (0x3F, 187_500, 12), (0x5F, 375_000, 14), (0x7F, 750_000, 15)];
@@ -129,13 +130,16 @@ fn read_slots_show_each_resolutions_conversion_time() {
 
 #[test]
 fn only_copied_settings_outlast_a_recall_or_a_power_cycle() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_one_wire(Ds18b20::new(0xC2), "OD0");
     let master = Master::new(&board);
     master.ask::<0>(&write(30, -1, 0x80));
     master.ask::<0>(&COPY);
     board.run_for(millis(10));
-    insta::assert_snapshot!(notes(&board));
+    c2xx_tests::assert_shared_snapshot!(
+        "wire_drivers__ds18b20__only_copied_settings_outlast_a_recall_or_a_power_cycle",
+        notes(&board)
+    );
 
     master.ask::<0>(&write(1, 2, 0x7F));
     master.ask::<0>(&RECALL);
@@ -152,7 +156,7 @@ fn only_copied_settings_outlast_a_recall_or_a_power_cycle() {
 #[test]
 fn it_says_how_it_is_powered() {
     for (sensor, supplied) in [(Ds18b20::new(1), true), (Ds18b20::new(1).parasitic(), false)] {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         board.attach_one_wire(sensor.celsius(1.0), "OD0");
         let master = Master::new(&board);
         master.ask::<0>(&[SKIP_ROM, 0xB4]);
@@ -167,7 +171,7 @@ fn it_says_how_it_is_powered() {
 #[test]
 fn misuse_is_reported() {
     let run = |first: &[u8]| {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         board.attach_one_wire(Ds18b20::new(1), "OD0");
         Master::new(&board).ask::<0>(first);
         Master::new(&board).ask::<2>(&READ)

@@ -6,14 +6,16 @@ use c2xx_bsp::parts::Encoder;
 use c2xx_bsp::prelude::*;
 use rotary_encoder_hal::{Direction, Rotary};
 
-fn bench(encoder: Encoder) -> (C203Board, Attached<Encoder>) {
-    let board = C203Board::new();
+use super::board::*;
+
+fn bench(encoder: Encoder) -> (TestBoard, Attached<Encoder>) {
+    let board = TestBoard::new();
     let knob = board.attach(encoder, ["IN0", "IN1"]);
     (board, knob)
 }
 
 /// Calls `step` every 20 µs while the knob turns, and collects what is not zero.
-fn poll(board: &C203Board, knob: &Attached<Encoder>, mut step: impl FnMut() -> i32) -> Vec<i32> {
+fn poll(board: &TestBoard, knob: &Attached<Encoder>, mut step: impl FnMut() -> i32) -> Vec<i32> {
     let mut steps = Vec::new();
     while knob.is_turning() {
         steps.push(step());

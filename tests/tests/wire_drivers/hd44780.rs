@@ -4,7 +4,8 @@ use c2xx_bsp::prelude::*;
 use c2xx_tests::assert_fails;
 use hd44780_driver::{Direction, HD44780};
 
-use crate::support::{complaints, notes};
+use super::board::*;
+use super::support::{complaints, notes};
 
 const RS: &str = "OD8";
 const RW: &str = "OD9";
@@ -13,7 +14,7 @@ const DATA: [&str; 8] = ["OD0", "OD1", "OD2", "OD3", "OD4", "OD5", "OD6", "OD7"]
 
 #[test]
 fn hd44780_driver_writes_on_four_bits() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let (display, [rs, e, d4, d5, d6, d7]) =
         board.attach_lcd(Hd44780::four_bit(LcdSize::Chars16x2));
     let delay = &mut board.delay();
@@ -29,7 +30,10 @@ fn hd44780_driver_writes_on_four_bits() {
     │          23.8°C│
     └────────────────┘
     ");
-    insta::assert_snapshot!(notes(&board));
+    c2xx_tests::assert_shared_snapshot!(
+        "wire_drivers__hd44780__hd44780_driver_writes_on_four_bits-2",
+        notes(&board)
+    );
 }
 
 #[test]
@@ -58,7 +62,7 @@ fn hd44780_driver_writes_on_eight_bits() {
 
 #[test]
 fn hd44780_driver_writes_through_an_i2c_backpack() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let other = board.attach_lcd_backpack(LcdSize::Chars8x1, 0x3F);
     let display = board.attach_lcd_backpack(LcdSize::Chars8x2, 0x27);
     let delay = &mut board.delay();
@@ -74,7 +78,7 @@ fn hd44780_driver_writes_through_an_i2c_backpack() {
 fn a_wrong_number_of_outputs_is_named() {
     let display = Hd44780::four_bit(LcdSize::Chars8x2).readable();
     assert_fails("6 outputs do not fit the leads RS, RW, E, D4, D5, D6, D7", || {
-        C203Board::new().attach_lcd::<6>(display)
+        TestBoard::new().attach_lcd::<6>(display)
     });
 }
 
@@ -85,7 +89,9 @@ fn lcd1602_driver_polls_the_busy_flag_and_reads_back() {
     use lcd1602_driver::lcd::{Basic, BasicRead, Config, Ext, Lcd};
     use lcd1602_driver::sender::ParallelSender;
     let run = |wait_us| {
-        let board = C203Board::new();
+        let board = TestBoard::new();
+        // The driver has no delay while E is high, and so is at fault on a CPU that is any quicker.
+        board.set_overhead(Cycles::covering(nanos(200), board.clock()));
         let control = ["OUT0", "OUT1", "OUT2"];
         let display =
             board.attach(Hd44780::four_bit(LcdSize::Chars8x2).readable(), (control, &DATA[4..]));
@@ -111,14 +117,14 @@ fn lcd1602_driver_polls_the_busy_flag_and_reads_back() {
 
 /// A display whose pins the bench drives.
 struct Rig {
-    board: C203Board,
+    board: TestBoard,
     display: Attached<Hd44780>,
 }
 
 impl Rig {
     /// Just powered, on eight lines.
     fn cold(size: LcdSize) -> Self {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         board.drive(E, false);
         let display = board.attach(Hd44780::eight_bit(size).readable(), (RS, RW, E, DATA));
         Self { board, display }

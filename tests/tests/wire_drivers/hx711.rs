@@ -8,8 +8,10 @@ use hx711::Mode;
 use loadcell::LoadCell;
 use nb::block;
 
-const DOUT: Pin = Pin::Io0;
-const PD_SCK: Pin = Pin::Io1;
+use super::board::*;
+
+const DOUT: &str = PIN_0;
+const PD_SCK: &str = PIN_1;
 
 /// With an AVDD of 4.096 V, a millivolt is 4096 counts at a gain of 1.
 fn converter() -> Hx711 {
@@ -18,10 +20,10 @@ fn converter() -> Hx711 {
 
 #[test]
 fn hx711_reads_both_channels_at_each_gain() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let adc = board.attach(converter().fast().millivolts(2.5).millivolts_b(-20.0), ("IN0", "OUT0"));
     // The driver polls with no delay, which a slow CPU makes cheaper to run.
-    board.set_overhead(Cycles(200));
+    board.set_overhead(Cycles::covering(micros(10), board.clock()));
     let mut driver =
         hx711::Hx711::new(board.delay(), board.input("IN0"), board.output("OUT0")).unwrap();
 
@@ -40,7 +42,7 @@ fn hx711_reads_both_channels_at_each_gain() {
 
 #[test]
 fn loadcell_tares_and_weighs() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let adc = board.attach(converter().millivolts(0.5), ("IN0", "OUT0"));
     let mut driver =
         loadcell::hx711::HX711::new(board.output("OUT0"), board.input("IN0"), board.delay());
@@ -54,8 +56,8 @@ fn loadcell_tares_and_weighs() {
     assert_eq!(driver.read().unwrap(), 4096 * 64);
 }
 
-fn bench(converter: Hx711) -> (C203Board, Attached<Hx711>) {
-    let board = C203Board::new();
+fn bench(converter: Hx711) -> (TestBoard, Attached<Hx711>) {
+    let board = TestBoard::new();
     board.drive(PD_SCK, false);
     let adc = board.attach(converter, [DOUT, PD_SCK]);
     board.run_for(micros(1));
@@ -63,7 +65,7 @@ fn bench(converter: Hx711) -> (C203Board, Attached<Hx711>) {
 }
 
 /// Gives `count` pulses, and collects DOUT after each.
-fn clock_at(board: &C203Board, count: u8, high: Duration, low: Duration) -> u32 {
+fn clock_at(board: &TestBoard, count: u8, high: Duration, low: Duration) -> u32 {
     (0..count).fold(0, |bits, _| {
         board.drive(PD_SCK, true);
         board.run_for(high);
@@ -73,11 +75,11 @@ fn clock_at(board: &C203Board, count: u8, high: Duration, low: Duration) -> u32 
     })
 }
 
-fn clock(board: &C203Board, count: u8) -> u32 {
+fn clock(board: &TestBoard, count: u8) -> u32 {
     clock_at(board, count, nanos(200), nanos(200))
 }
 
-fn next_result_at(board: &C203Board) -> Duration {
+fn next_result_at(board: &TestBoard) -> Duration {
     board.wait_for(DOUT, Level::Low, secs(1));
     let ready = board.elapsed();
     board.run_for(nanos(100));

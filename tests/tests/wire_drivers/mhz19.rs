@@ -4,7 +4,8 @@ use c2xx_tests::assert_fails;
 use mh_z19c::MhZ19C;
 use nb::block;
 
-use crate::support::{Host, complaints};
+use super::board::*;
+use super::support::{Host, complaints};
 
 // The data sheet's examples.
 const READ: [u8; 9] = [0xFF, 0x01, 0x86, 0, 0, 0, 0, 0, 0x79];
@@ -19,7 +20,7 @@ fn ppm(host: &mut Host) -> u32 {
 
 #[test]
 fn mh_z19c_reads_what_the_test_set() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_uart(Mhz19::new().ppm(812).celsius(23.25));
     let mut driver = MhZ19C::new(board.serial(9600));
     board.set_skip_ahead(true);
@@ -41,7 +42,7 @@ fn mh_z19c_reads_what_the_test_set() {
 
 #[test]
 fn mh_z19c_loses_step_with_a_sensor_that_acknowledges() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_uart(Mhz19::new().acknowledging());
     let mut driver = MhZ19C::new(board.serial(9600));
     board.set_skip_ahead(true);
@@ -53,14 +54,14 @@ fn mh_z19c_loses_step_with_a_sensor_that_acknowledges() {
 
 #[test]
 fn the_reply_is_the_data_sheets_example() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_uart(Mhz19::new().ppm(544).celsius(-40.0));
     assert_eq!(Host::new(&board).ask(&READ), [0xFF, 0x86, 0x02, 0x20, 0, 0, 0, 0, 0x58]);
 }
 
 #[test]
 fn calibration_moves_later_readings() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_uart(Mhz19::new().ppm(600));
     let mut host = Host::new(&board);
     let breathe = |ppm| sensor.set_ppm(ppm);
@@ -77,7 +78,7 @@ fn calibration_moves_later_readings() {
 
 #[test]
 fn the_range_limits_readings_in_either_form() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_uart(Mhz19::new().ppm(7000));
     let mut host = Host::new(&board);
 
@@ -95,7 +96,7 @@ fn the_range_limits_readings_in_either_form() {
 #[test]
 fn it_preheats_for_three_minutes() {
     for (wait, cautions) in [(179, 1), (180, 0)] {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         let sensor = board.attach_uart(Mhz19::new());
         sensor.power_off();
         sensor.power_on();
@@ -108,7 +109,7 @@ fn it_preheats_for_three_minutes() {
 #[test]
 fn bad_commands_are_reported() {
     let send = |command: [u8; 9]| {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         board.attach_uart(Mhz19::new());
         Host::new(&board).send(&command);
     };
@@ -120,7 +121,7 @@ fn bad_commands_are_reported() {
 
 #[test]
 fn an_undocumented_command_that_is_not_modelled_is_only_a_caution() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let (sensor, mut host) = (board.attach_uart(Mhz19::new()), Host::new(&board));
     host.send(&[0xFF, 0x01, 0x84, 0, 0, 0, 0, 0, 0x7B]);
     host.assert_hears_nothing(millis(20));

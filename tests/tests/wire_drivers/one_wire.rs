@@ -7,7 +7,8 @@ use c2xx_bsp::parts::{Context, Device};
 use c2xx_bsp::prelude::*;
 use c2xx_tests::assert_fails;
 
-use crate::support::complaints;
+use super::board::*;
+use super::support::complaints;
 
 pub(crate) const SKIP_ROM: u8 = 0xCC;
 const LINE: &str = "OD0";
@@ -15,7 +16,7 @@ const LINE: &str = "OD0";
 /// Drives the line from the bench, with exact times.
 #[derive(Clone, Copy)]
 pub(crate) struct Master<'a> {
-    board: &'a C203Board,
+    board: &'a TestBoard,
     reset_low: Duration,
     reset_high: Duration,
     one_low: Duration,
@@ -25,7 +26,7 @@ pub(crate) struct Master<'a> {
 
 impl<'a> Master<'a> {
     /// One that is at the data sheet's limits.
-    pub(crate) fn new(board: &'a C203Board) -> Self {
+    pub(crate) fn new(board: &'a TestBoard) -> Self {
         Self {
             board,
             reset_low: micros(480),
@@ -94,8 +95,8 @@ impl OneWireModel for Inverter {
 /// The example in Maxim's application note 27.
 const ADDRESS: [u8; 8] = [0x02, 0x1C, 0xB8, 0x01, 0x00, 0x00, 0x00, 0xA2];
 
-fn board() -> C203Board {
-    let board = C203Board::new();
+fn board() -> TestBoard {
+    let board = TestBoard::new();
     board.attach_one_wire(Inverter(Rom::new(0x02, 0x01_B81C)), LINE);
     board
 }

@@ -4,7 +4,8 @@ use c2xx_tests::assert_fails;
 use sen0177::AirQualitySensor;
 use sen0177::serial::Sen0177;
 
-use crate::support::{Host, complaints, notes};
+use super::board::*;
+use super::support::{Host, complaints, notes};
 
 const PASSIVE: [u8; 7] = [0x42, 0x4D, 0xE1, 0x00, 0x00, 0x01, 0x70];
 const ACTIVE: [u8; 7] = [0x42, 0x4D, 0xE1, 0x00, 0x01, 0x01, 0x71];
@@ -14,7 +15,7 @@ const WAKE: [u8; 7] = [0x42, 0x4D, 0xE4, 0x00, 0x01, 0x01, 0x74];
 
 #[test]
 fn sen0177_reads_what_the_test_set() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let air = Pms5003::new().mass([4, 12, 300]).atmospheric([3, 11, 280]);
     let sensor = board.attach_uart(air.counts([60_000, 5000, 400, 30, 2, 1]));
     let mut driver = Sen0177::new(board.serial(9600));
@@ -33,7 +34,7 @@ fn sen0177_reads_what_the_test_set() {
 
 #[test]
 fn sen0177_gets_an_overrun_if_it_comes_late_and_then_recovers() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_uart(Pms5003::new().mass([1, 2, 3]));
     board.set_skip_ahead(true);
     let mut driver = Sen0177::new(board.serial(9600));
@@ -45,7 +46,7 @@ fn sen0177_gets_an_overrun_if_it_comes_late_and_then_recovers() {
 
 #[test]
 fn in_passive_mode_it_sends_only_when_asked() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_uart(Pms5003::new().mass([1, 2, 0x0103]));
     let mut host = Host::new(&board);
 
@@ -56,12 +57,15 @@ fn in_passive_mode_it_sends_only_when_asked() {
     assert_eq!(frame[..16], [0x42, 0x4D, 0, 28, 0, 1, 0, 2, 1, 3, 0, 1, 0, 2, 1, 3]);
     assert_eq!(frame[16..30], [0; 14]);
     assert_eq!(frame[30..], [0, 0x42 + 0x4D + 28 + 2 * 7]);
-    insta::assert_snapshot!(notes(&board));
+    c2xx_tests::assert_shared_snapshot!(
+        "wire_drivers__pms5003__in_passive_mode_it_sends_only_when_asked",
+        notes(&board)
+    );
 }
 
 #[test]
 fn in_active_mode_frames_keep_their_interval() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_uart(Pms5003::new().interval(millis(2300)));
     let mut host = Host::new(&board);
     host.ask::<8>(&PASSIVE);
@@ -75,7 +79,7 @@ fn in_active_mode_frames_keep_their_interval() {
 
 #[test]
 fn it_sleeps_and_wakes_up_active() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_uart(Pms5003::new());
     let mut host = Host::new(&board);
     host.ask::<8>(&PASSIVE);
@@ -97,11 +101,11 @@ fn it_sleeps_and_wakes_up_active() {
 
 #[test]
 fn set_and_reset_stop_it() {
-    let board = C203Board::new();
-    board.attach_uart_with(Pms5003::new(), Pin::Io0);
+    let board = TestBoard::new();
+    board.attach_uart_with(Pms5003::new(), PIN_0);
     let mut host = Host::new(&board);
 
-    for pin in [board.net(Pin::Io0), board.net("pms5003.RESET")] {
+    for pin in [board.net(PIN_0), board.net("pms5003.RESET")] {
         board.drive(pin, false);
         host.assert_hears_nothing(secs(5));
         board.release(pin);
@@ -112,7 +116,7 @@ fn set_and_reset_stop_it() {
 #[test]
 fn bad_commands_are_reported() {
     let send = |commands: &[[u8; 7]]| {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         board.attach_uart(Pms5003::new());
         Host::new(&board).send(&commands.concat());
     };
@@ -123,7 +127,7 @@ fn bad_commands_are_reported() {
 
 #[test]
 fn pmsx003_gives_every_command() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_uart(Pms5003::new().mass([5, 6, 7]));
     let mut driver = pmsx003::PmsX003Sensor::new(board.serial(9600));
 
@@ -140,7 +144,7 @@ fn pmsx003_gives_every_command() {
 
 #[test]
 fn a_power_cycle_cuts_a_frame_short_and_ends_passive_mode() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_uart(Pms5003::new());
     let mut host = Host::new(&board);
     host.ask::<8>(&PASSIVE);

@@ -3,7 +3,8 @@ use c2xx_bsp::prelude::*;
 use c2xx_tests::assert_fails;
 use sds011::{Config, SDS011, SDS011Error};
 
-use crate::support::{Host, complaints};
+use super::board::*;
+use super::support::{Host, complaints};
 
 const ANY: [u8; 2] = [0xFF, 0xFF];
 const OURS: [u8; 2] = [0xA1, 0x60];
@@ -14,7 +15,7 @@ fn command(data: &[u8], id: [u8; 2], checksum: u8) -> Vec<u8> {
 
 #[test]
 fn sds011_rs_polls_and_then_listens() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_uart(Sds011::new().mass([12.3, 45.6]));
     let (driver, delay) = (SDS011::new(board.serial(9600), Config::default()), &mut board.delay());
     board.set_time_budget(secs(200));
@@ -36,7 +37,7 @@ fn sds011_rs_polls_and_then_listens() {
 /// A sensor from the factory reports each second. The driver takes whatever comes next for its reply.
 #[test]
 fn sds011_rs_is_at_fault_if_the_sensor_has_already_reported() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_uart(Sds011::new());
     let serial = board.serial(9600).into_buffered::<64, 64>();
     board.run_for(millis(600));
@@ -48,7 +49,7 @@ fn sds011_rs_is_at_fault_if_the_sensor_has_already_reported() {
 
 #[test]
 fn replies_are_the_protocols_examples() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     board.attach_uart(Sds011::new().mass([123.6, 261.8]));
     let mut host = Host::new(&board);
     let new_id = [5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xA0, 0x01];
@@ -74,7 +75,7 @@ fn replies_are_the_protocols_examples() {
 
 #[test]
 fn it_reports_each_second_while_awake() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_uart(Sds011::new());
     let mut host = Host::new(&board);
 
@@ -91,7 +92,7 @@ fn it_reports_each_second_while_awake() {
 #[test]
 fn bad_commands_are_reported() {
     let send = |commands: &[Vec<u8>]| {
-        let board = C203Board::new();
+        let board = TestBoard::new();
         board.attach_uart(Sds011::new());
         Host::new(&board).send(&commands.concat());
     };
@@ -102,7 +103,7 @@ fn bad_commands_are_reported() {
 
 #[test]
 fn it_counts_a_reading_each_second() {
-    let board = C203Board::new();
+    let board = TestBoard::new();
     let sensor = board.attach_uart(Sds011::new());
     board.run_for(millis(3500));
     assert_eq!(sensor.readings(), 3);

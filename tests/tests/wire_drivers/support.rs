@@ -1,10 +1,10 @@
 use std::time::Duration;
 
-use c2xx_bsp::hal::serial::Serial;
-use c2xx_bsp::pac::C203;
+use c2xx_bsp::Bench;
 use c2xx_bsp::prelude::*;
-use c2xx_bsp::{Bench, ChipBus};
 use embedded_io::{Read, ReadReady, Write};
+
+use super::board::*;
 
 /// The diagnostics so far, as text.
 pub(crate) fn complaints(board: &Bench) -> Vec<String> {
@@ -18,12 +18,12 @@ pub(crate) fn notes(board: &Bench) -> String {
 
 /// The host's end of a serial line at 9600 baud.
 pub(crate) struct Host<'a> {
-    board: &'a C203Board,
-    serial: Serial<ChipBus<C203>>,
+    board: &'a TestBoard,
+    serial: TestSerial,
 }
 
 impl<'a> Host<'a> {
-    pub(crate) fn new(board: &'a C203Board) -> Self {
+    pub(crate) fn new(board: &'a TestBoard) -> Self {
         Self { board, serial: board.serial(9600) }
     }
 

@@ -1,12 +1,11 @@
-use c2xx_bsp::C203Board;
 use c2xx_bsp::hal::{i2c as hal_i2c, serial, ssp};
 use embedded_hal::{delay, i2c, spi};
 use embedded_hal_02::blocking as blocking_02;
 
-use crate::support::Executor;
+use crate::support::{AnyBoard, Executor};
 
 /// Runs each async call to its end.
-pub(super) struct Async<'a, T>(pub(super) &'a C203Board, pub(super) Executor, pub(super) T);
+pub(super) struct Async<'a, T>(pub(super) &'a dyn AnyBoard, pub(super) Executor, pub(super) T);
 
 /// Calls embedded-hal 0.2 or embedded-io 0.6.
 pub(super) struct Older<T>(pub(super) T);

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use c2xx_bsp::Bench;
 use c2xx_bsp::prelude::*;
 use embedded_hal_async::i2c::I2c;
 use embedded_hal_async::spi::{SpiBus, SpiDevice};
@@ -18,7 +19,7 @@ fn schedules() -> impl Iterator<Item = (usize, Duration)> {
     (1..=4).flat_map(|polls| [1, 7, 31, 60].map(|gap| (polls, micros(gap))))
 }
 
-fn a_dropped_read_loses_no_byte(board: &C203Board, port: &mut impl Read) {
+fn a_dropped_read_loses_no_byte(board: &Bench, port: &mut impl Read) {
     for (polls, gap) in schedules() {
         board.terminal().send(TEXT);
         let (mut received, mut buffer) = (Vec::<u8>::new(), [0; 4]);
@@ -31,7 +32,7 @@ fn a_dropped_read_loses_no_byte(board: &C203Board, port: &mut impl Read) {
     }
 }
 
-fn a_dropped_write_doubles_no_byte(board: &C203Board, port: &mut impl Write) {
+fn a_dropped_write_doubles_no_byte(board: &Bench, port: &mut impl Write) {
     for (polls, gap) in schedules() {
         let mut rest = TEXT;
         while !rest.is_empty() {
@@ -43,7 +44,7 @@ fn a_dropped_write_doubles_no_byte(board: &C203Board, port: &mut impl Write) {
     }
 }
 
-fn no_poll_waits_for_the_line(board: &C203Board, port: &mut impl Write) {
+fn no_poll_waits_for_the_line(board: &Bench, port: &mut impl Write) {
     for _ in TEXT {
         let write = timed(board, || poll_then_drop(board, 1, Duration::ZERO, port.write(TEXT)));
         let flush = timed(board, || poll_then_drop(board, 1, Duration::ZERO, port.flush()));
@@ -53,15 +54,15 @@ fn no_poll_waits_for_the_line(board: &C203Board, port: &mut impl Write) {
 
 suite! {
     [a_dropped_read_loses_no_byte, a_dropped_write_doubles_no_byte, no_poll_waits_for_the_line]
-    plain: |board| board.serial(125_000);
-    buffered: |board| board.serial(125_000).into_buffered::<4, 4>();
+    both plain: |board| board.serial(125_000);
+    both buffered: |board| board.serial(125_000).into_buffered::<4, 4>();
 }
 
 #[test]
 fn replies_to_a_dropped_transfer_do_not_reach_the_next() {
     for polls in 1..10 {
         let board = C203Board::new();
-        let mut bus = spi::bytes(&board, MODE_0);
+        let mut bus = spi::looped(&board, board.spi(MODE_0, spi::RATE));
         assert!(poll_then_drop(&board, polls, micros(20), bus.write(&[0xEE; 9])).is_none());
         let mut words = [1, 2, 3];
         board.block_on(bus.transfer_in_place(&mut words)).unwrap();
@@ -72,7 +73,8 @@ fn replies_to_a_dropped_transfer_do_not_reach_the_next() {
 #[test]
 fn a_dropped_spi_transaction_is_ended_before_the_next() {
     let board = C203Board::new();
-    let mut device = spi::bytes(&board, MODE_0).into_device(board.chip_select("CS0"));
+    let mut device =
+        spi::looped(&board, board.spi(MODE_0, spi::RATE)).into_device(board.chip_select("CS0"));
     assert!(poll_then_drop(&board, 1, micros(1), device.write(&[0xEE; 9])).is_none());
     board.block_on(device.write(&[1])).unwrap();
 

@@ -1,3 +1,4 @@
+use c2xx_bsp::Bench;
 use c2xx_bsp::hal::i2c::{self, Speed};
 use c2xx_bsp::prelude::*;
 use embedded_hal::i2c::Operation::{Read, Write};
@@ -8,7 +9,7 @@ use super::suite;
 use crate::i2c_spy::Spy;
 use crate::support::{Executor, assert_within, timed};
 
-fn neighbouring_operations_merge(board: &C203Board, i2c: &mut impl I2c) {
+fn neighbouring_operations_merge(board: &Bench, i2c: &mut impl I2c) {
     let spy = Spy::on(board);
     let (mut first, mut second) = ([0; 2], [0]);
     let writes = [Write(&[1]), Write(&[]), Write(&[2, 3])];
@@ -18,13 +19,13 @@ fn neighbouring_operations_merge(board: &C203Board, i2c: &mut impl I2c) {
     assert_eq!((first, second), ([0x30, 0x31], [0x32]));
 }
 
-fn each_change_of_direction_repeats_start(board: &C203Board, i2c: &mut impl I2c) {
+fn each_change_of_direction_repeats_start(board: &Bench, i2c: &mut impl I2c) {
     let spy = Spy::on(board);
     i2c.transaction(0x7F, &mut [Read(&mut [0]), Write(&[0xFF]), Read(&mut [0; 2])]).unwrap();
     assert_eq!(spy.with(Spy::take_log), "S FF+ 30- Sr FE+ FF+ Sr FF+ 31+ 32- P");
 }
 
-fn the_short_forms_are_transactions(board: &C203Board, i2c: &mut impl I2c) {
+fn the_short_forms_are_transactions(board: &Bench, i2c: &mut impl I2c) {
     let spy = Spy::on(board);
     let mut buffer = [0; 2];
     i2c.write(0x08, &[0x80]).unwrap();
@@ -34,7 +35,7 @@ fn the_short_forms_are_transactions(board: &C203Board, i2c: &mut impl I2c) {
     assert_eq!(buffer, [0x30, 0x31]);
 }
 
-fn empty_operations_only_probe(board: &C203Board, i2c: &mut impl I2c) {
+fn empty_operations_only_probe(board: &Bench, i2c: &mut impl I2c) {
     let spy = Spy::on(board);
     assert!(timed(board, || i2c.transaction(0x50, &mut []).unwrap()).is_zero());
     i2c.write(0x50, &[]).unwrap();
@@ -42,7 +43,7 @@ fn empty_operations_only_probe(board: &C203Board, i2c: &mut impl I2c) {
     assert_eq!(spy.with(Spy::take_log), "S A0+ P S A1+ 30- P");
 }
 
-fn a_refusal_names_its_source_and_stops(board: &C203Board, i2c: &mut impl I2c) {
+fn a_refusal_names_its_source_and_stops(board: &Bench, i2c: &mut impl I2c) {
     let spy = Spy::on(board);
     for (byte, source, log) in [
         (0, NoAcknowledgeSource::Address, "S A0- P"),
@@ -55,7 +56,7 @@ fn a_refusal_names_its_source_and_stops(board: &C203Board, i2c: &mut impl I2c) {
     }
 }
 
-fn a_stretched_clock_is_waited_for(board: &C203Board, i2c: &mut impl I2c) {
+fn a_stretched_clock_is_waited_for(board: &Bench, i2c: &mut impl I2c) {
     let spy = Spy::on(board);
     spy.with(|spy| spy.stretch = Some(millis(10)));
     i2c.write_read(0x50, &[1], &mut [0]).unwrap();
@@ -63,7 +64,7 @@ fn a_stretched_clock_is_waited_for(board: &C203Board, i2c: &mut impl I2c) {
     assert_within(board.elapsed(), millis(40)..millis(46));
 }
 
-fn a_clock_held_too_long_times_out(board: &C203Board, i2c: &mut impl I2c<Error = i2c::Error>) {
+fn a_clock_held_too_long_times_out(board: &Bench, i2c: &mut impl I2c<Error = i2c::Error>) {
     let spy = Spy::on(board);
     spy.with(|spy| spy.stretch = Some(secs(1)));
     assert_eq!(i2c.write(0x50, &[0]), Err(i2c::Error::Timeout));
@@ -103,12 +104,13 @@ suite! {
         a_stretched_clock_is_waited_for,
         a_clock_held_too_long_times_out,
     ]
-    standard: |board| board.i2c();
-    fast: |board| board.i2c_at(Speed::Fast);
-    version_0_2: |board| Older(board.i2c());
-    asynchronous: |board| Async(board, Executor::Own, board.i2c());
-    under_futures: |board| Async(board, Executor::Futures, board.i2c_at(Speed::Fast));
-    on_the_chips_own_pins: |board| {
+    both standard: |board| board.i2c();
+    both fast: |board| board.i2c_at(Speed::Fast);
+    generic fast_plus: |board| board.i2c_on("SCL", "SDA", Hertz::MHz(1));
+    both version_0_2: |board| Older(board.i2c());
+    both asynchronous: |board| Async(board, Executor::Own, board.i2c());
+    both under_futures: |board| Async(board, Executor::Futures, board.i2c_at(Speed::Fast));
+    c203 on_the_chips_own_pins: |board| {
         board.connect("SCL", Pin::Io0);
         board.connect("SDA", Pin::Io1);
         let p = board.peripherals();

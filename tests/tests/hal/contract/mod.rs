@@ -11,28 +11,41 @@ mod i2c;
 mod serial;
 mod spi;
 
-use c2xx_bsp::C203Board;
-
-/// Makes a module for each subject, with a test for each rule.
+/// Makes a module for each subject, with a test for each rule. A subject is on `both` boards, or only on
+/// the `c203` or the `generic` one.
 macro_rules! suite {
-    ($rules:tt $($subject:ident: $make:expr;)*) => {
-        $(suite!(@subject $subject $make, $rules);)*
+    (@both $make:expr, $rules:tt) => {
+        suite!(@c203 $make, $rules);
+        suite!(@generic $make, $rules);
     };
-    (@subject $subject:ident $make:expr, [$($rule:ident),* $(,)?]) => {
-        mod $subject {
+    (@c203 $make:expr, $rules:tt) => {
+        suite!(@on c203 C203Board $make, $rules);
+    };
+    (@generic $make:expr, $rules:tt) => {
+        suite!(@on generic GenericBoard $make, $rules);
+    };
+    (@on $name:ident $board:ident $make:expr, [$($rule:ident),* $(,)?]) => {
+        mod $name {
             use super::*;
 
             $(#[test]
             fn $rule() {
-                let board = C203Board::new();
+                let board = $board::new();
                 super::$rule(&board, &mut crate::contract::make(&board, $make));
             })*
         }
+    };
+    ($rules:tt $($boards:ident $subject:ident: $make:expr;)*) => {
+        $(mod $subject {
+            use super::*;
+
+            suite!(@$boards $make, $rules);
+        })*
     };
 }
 use suite;
 
 /// Gives the closure's argument its type.
-fn make<'a, T>(board: &'a C203Board, subject: impl FnOnce(&'a C203Board) -> T) -> T {
+fn make<'a, B, T>(board: &'a B, subject: impl FnOnce(&'a B) -> T) -> T {
     subject(board)
 }

@@ -1,5 +1,6 @@
 use std::time::Duration;
 
+use c2xx_bsp::Bench;
 use c2xx_bsp::hal::serial::Error;
 use c2xx_bsp::prelude::*;
 
@@ -13,7 +14,7 @@ const BIT: Duration = micros(8);
 const FRAME: Duration = micros(80);
 
 /// When the last frame ended. Its last data bit must be 0, so that the stop bit begins with an edge.
-fn end_of_last_frame(board: &C203Board) -> Duration {
+fn end_of_last_frame(board: &Bench) -> Duration {
     let &(stop_bit, _) = edges(board, "TX").last().unwrap();
     (stop_bit - Cycle::ZERO).duration(board.clock()) + BIT
 }
@@ -26,13 +27,13 @@ mod io {
     trait Port: Read<Error = Error> + Write<Error = Error> {}
     impl<T: Read<Error = Error> + Write<Error = Error>> Port for T {}
 
-    fn empty_buffers_return_at_once(board: &C203Board, port: &mut impl Port) {
+    fn empty_buffers_return_at_once(board: &Bench, port: &mut impl Port) {
         let time =
             timed(board, || assert_eq!((port.read(&mut []), port.write(&[])), (Ok(0), Ok(0))));
         assert_eq!(time, Duration::ZERO);
     }
 
-    fn read_waits_for_one_byte_and_no_more(board: &C203Board, port: &mut impl Port) {
+    fn read_waits_for_one_byte_and_no_more(board: &Bench, port: &mut impl Port) {
         board.terminal().pause(millis(50));
         board.terminal().send("x");
         let mut buffer = [0; 8];
@@ -41,12 +42,12 @@ mod io {
         assert_within(board.elapsed(), millis(50) + FRAME - BIT..millis(50) + FRAME * 2);
     }
 
-    fn read_on_an_idle_line_does_not_return(_: &C203Board, port: &mut impl Port) {
+    fn read_on_an_idle_line_does_not_return(_: &Bench, port: &mut impl Port) {
         let failure = c2xx_tests::failure_of(|| port.read(&mut [0]));
         assert!(failure.starts_with("[hang]"), "{failure}");
     }
 
-    fn every_byte_value_passes_both_ways(board: &C203Board, port: &mut impl Port) {
+    fn every_byte_value_passes_both_ways(board: &Bench, port: &mut impl Port) {
         let bytes: Vec<u8> = (0..=255).collect();
         port.write_all(&bytes).unwrap();
         port.flush().unwrap();
@@ -58,7 +59,7 @@ mod io {
         assert_eq!(received[..], bytes);
     }
 
-    fn flush_returns_when_the_last_bit_has_left(board: &C203Board, port: &mut impl Port) {
+    fn flush_returns_when_the_last_bit_has_left(board: &Bench, port: &mut impl Port) {
         port.write_all(b"abcde").unwrap();
         port.flush().unwrap();
         let flushed = board.elapsed();
@@ -66,7 +67,7 @@ mod io {
         assert_within(flushed, end_of_last_frame(board)..end_of_last_frame(board) + BIT * 2);
     }
 
-    fn good_bytes_come_before_an_error_and_after(board: &C203Board, port: &mut impl Port) {
+    fn good_bytes_come_before_an_error_and_after(board: &Bench, port: &mut impl Port) {
         board.terminal().send("ab");
         board.terminal().send_break(FRAME * 2);
         board.terminal().send("c");
@@ -86,16 +87,16 @@ mod io {
             flush_returns_when_the_last_bit_has_left,
             good_bytes_come_before_an_error_and_after,
         ]
-        plain: |board| board.serial(BAUD);
-        plain_0_6: |board| Older(board.serial(BAUD));
-        plain_async: |board| Async(board, Executor::Own, board.serial(BAUD));
-        plain_async_0_6: |board| Async(board, Executor::Own, Older(board.serial(BAUD)));
-        plain_under_futures: |board| Async(board, Executor::Futures, board.serial(BAUD));
-        plain_under_tokio: |board| Async(board, Executor::Tokio, board.serial(BAUD));
-        buffered: |board| board.serial(BAUD).into_buffered::<8, 4>();
-        buffered_0_6: |board| Older(board.serial(BAUD).into_buffered::<8, 4>());
-        buffered_async: |board| Async(board, Executor::Own, board.serial(BAUD).into_buffered::<8, 4>());
-        buffered_under_futures:
+        both plain: |board| board.serial(BAUD);
+        both plain_0_6: |board| Older(board.serial(BAUD));
+        both plain_async: |board| Async(board, Executor::Own, board.serial(BAUD));
+        both plain_async_0_6: |board| Async(board, Executor::Own, Older(board.serial(BAUD)));
+        both plain_under_futures: |board| Async(board, Executor::Futures, board.serial(BAUD));
+        both plain_under_tokio: |board| Async(board, Executor::Tokio, board.serial(BAUD));
+        both buffered: |board| board.serial(BAUD).into_buffered::<8, 4>();
+        both buffered_0_6: |board| Older(board.serial(BAUD).into_buffered::<8, 4>());
+        both buffered_async: |board| Async(board, Executor::Own, board.serial(BAUD).into_buffered::<8, 4>());
+        both buffered_under_futures:
             |board| Async(board, Executor::Futures, board.serial(BAUD).into_buffered::<1, 1>());
     }
 }
@@ -105,7 +106,7 @@ mod ready {
 
     use super::*;
 
-    fn a_ready_read_does_not_block(board: &C203Board, port: &mut (impl Read + ReadReady)) {
+    fn a_ready_read_does_not_block(board: &Bench, port: &mut (impl Read + ReadReady)) {
         assert!(!port.read_ready().unwrap());
         board.terminal().send("x");
         while !port.read_ready().unwrap() {}
@@ -113,7 +114,7 @@ mod ready {
         assert!(!port.read_ready().unwrap());
     }
 
-    fn a_ready_write_does_not_block(board: &C203Board, port: &mut (impl Write + WriteReady)) {
+    fn a_ready_write_does_not_block(board: &Bench, port: &mut (impl Write + WriteReady)) {
         let mut accepted = 0;
         while port.write_ready().unwrap() {
             assert_within(timed(board, || accepted += port.write(&[b'x'; 20]).unwrap()), ..BIT);
@@ -125,8 +126,8 @@ mod ready {
 
     suite! {
         [a_ready_read_does_not_block, a_ready_write_does_not_block]
-        plain: |board| board.serial(BAUD);
-        buffered: |board| board.serial(BAUD).into_buffered::<8, 4>();
+        both plain: |board| board.serial(BAUD);
+        both buffered: |board| board.serial(BAUD).into_buffered::<8, 4>();
     }
 }
 
@@ -135,7 +136,7 @@ mod non_blocking {
 
     use super::*;
 
-    fn calls_never_block(board: &C203Board, port: &mut (impl Read + Write)) {
+    fn calls_never_block(board: &Bench, port: &mut (impl Read + Write)) {
         for _ in 0..20 {
             assert_within(timed(board, || port.write(b'x')), nanos(1)..BIT / 2);
         }
@@ -147,7 +148,7 @@ mod non_blocking {
         assert_within(time, ..BIT / 2);
     }
 
-    fn polling_gets_every_byte_through(board: &C203Board, port: &mut (impl Read + Write)) {
+    fn polling_gets_every_byte_through(board: &Bench, port: &mut (impl Read + Write)) {
         board.terminal().send("hello, world");
         for _ in 0..12 {
             let byte = nb::block!(port.read()).unwrap();
@@ -160,10 +161,10 @@ mod non_blocking {
 
     suite! {
         [calls_never_block, polling_gets_every_byte_through]
-        plain: |board| board.serial(BAUD);
-        plain_0_2: |board| Older(board.serial(BAUD));
-        buffered: |board| board.serial(BAUD).into_buffered::<8, 4>();
-        buffered_with_interrupts_disabled: |board| {
+        both plain: |board| board.serial(BAUD);
+        both plain_0_2: |board| Older(board.serial(BAUD));
+        both buffered: |board| board.serial(BAUD).into_buffered::<8, 4>();
+        c203 buffered_with_interrupts_disabled: |board| {
             let port = board.serial(BAUD).into_buffered::<8, 4>();
             board.peripherals().interrupts.disable();
             port

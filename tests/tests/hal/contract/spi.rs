@@ -1,39 +1,30 @@
 use std::fmt::Debug;
 use std::time::Duration;
 
-use c2xx_bsp::ChipBus;
+use c2xx_bsp::Bench;
 use c2xx_bsp::emu::SspRequests;
-use c2xx_bsp::hal::ssp::Spi;
-use c2xx_bsp::pac::C203;
 use c2xx_bsp::prelude::*;
-use embedded_hal::spi::{Mode, Operation, SpiBus, SpiDevice};
+use embedded_hal::spi::{Operation, SpiBus, SpiDevice};
 
 use super::adapters::Async;
 use super::suite;
 use crate::support::{Executor, assert_within, edges, timed};
 
-const RATE: Hertz = Hertz::kHz(500);
+pub(super) const RATE: Hertz = Hertz::kHz(500);
 
-/// A bus with MISO tied to MOSI.
-pub(super) fn bytes(board: &C203Board, mode: Mode) -> Spi<ChipBus<C203>> {
-    let spi = board.spi(mode, RATE);
-    board.connect("MOSI", "MISO");
-    spi
-}
-
-fn words(board: &C203Board, mode: Mode) -> Spi<ChipBus<C203>, u16> {
-    let spi = board.spi16(mode, RATE);
+/// `spi`, with MISO tied to MOSI.
+pub(super) fn looped<S>(board: &Bench, spi: S) -> S {
     board.connect("MOSI", "MISO");
     spi
 }
 
 /// The times of the edges of SCK since the bus was set up, which takes less than a microsecond.
-fn clock_edges(board: &C203Board) -> Vec<Cycle> {
+fn clock_edges(board: &Bench) -> Vec<Cycle> {
     edges(board, "SCK").into_iter().map(|(at, _)| at).filter(|&at| at > Cycle(20)).collect()
 }
 
 #[track_caller]
-fn assert_idle_after(board: &C203Board, bits: usize) {
+fn assert_idle_after(board: &Bench, bits: usize) {
     assert_eq!(clock_edges(board).len(), 2 * bits);
     board.assert_steady("SCK", millis(1));
 }
@@ -43,11 +34,12 @@ trait Word: Copy + From<u8> + PartialEq + Debug + 'static {
 }
 impl Word for u8 {}
 impl Word for u16 {}
+impl Word for u32 {}
 
 mod bus {
     use super::*;
 
-    fn empty_buffers_return_at_once<W: Word>(board: &C203Board, spi: &mut impl SpiBus<W>) {
+    fn empty_buffers_return_at_once<W: Word>(board: &Bench, spi: &mut impl SpiBus<W>) {
         let time = timed(board, || {
             spi.read(&mut []).unwrap();
             spi.write(&[]).unwrap();
@@ -58,7 +50,7 @@ mod bus {
         assert_eq!(time, Duration::ZERO);
     }
 
-    fn more_words_than_a_fifo_come_back<W: Word>(board: &C203Board, spi: &mut impl SpiBus<W>) {
+    fn more_words_than_a_fifo_come_back<W: Word>(board: &Bench, spi: &mut impl SpiBus<W>) {
         let sent = [0x01, 0x80, 0xFF, 0x00, 0xA5, 0x5A, 0x7E].map(W::from);
         let mut words = sent;
         spi.transfer_in_place(&mut words).unwrap();
@@ -67,7 +59,7 @@ mod bus {
         assert_idle_after(board, 7 * W::BITS);
     }
 
-    fn a_longer_write_is_all_sent<W: Word>(board: &C203Board, spi: &mut impl SpiBus<W>) {
+    fn a_longer_write_is_all_sent<W: Word>(board: &Bench, spi: &mut impl SpiBus<W>) {
         let mut read = [W::from(0); 2];
         spi.transfer(&mut read, &[1, 2, 3, 4, 5].map(W::from)).unwrap();
         assert_eq!(read, [1, 2].map(W::from));
@@ -75,7 +67,7 @@ mod bus {
         assert_idle_after(board, 5 * W::BITS);
     }
 
-    fn a_longer_read_is_all_filled<W: Word>(board: &C203Board, spi: &mut impl SpiBus<W>) {
+    fn a_longer_read_is_all_filled<W: Word>(board: &Bench, spi: &mut impl SpiBus<W>) {
         let mut read = [W::from(9); 5];
         spi.transfer(&mut read, &[1, 2].map(W::from)).unwrap();
         assert_eq!(read, [1, 2, 0, 0, 0].map(W::from));
@@ -83,7 +75,7 @@ mod bus {
         assert_idle_after(board, 5 * W::BITS);
     }
 
-    fn a_read_gets_no_reply_to_a_write<W: Word>(_: &C203Board, spi: &mut impl SpiBus<W>) {
+    fn a_read_gets_no_reply_to_a_write<W: Word>(_: &Bench, spi: &mut impl SpiBus<W>) {
         let mut read = [W::from(9); 2];
         spi.write(&[1, 2, 3].map(W::from)).unwrap();
         spi.read(&mut read).unwrap();
@@ -98,20 +90,22 @@ mod bus {
             a_longer_read_is_all_filled,
             a_read_gets_no_reply_to_a_write,
         ]
-        bytes_mode_0: |board| bytes(board, MODE_0);
-        bytes_mode_1: |board| bytes(board, MODE_1);
-        bytes_mode_2: |board| bytes(board, MODE_2);
-        bytes_mode_3: |board| bytes(board, MODE_3);
-        words_mode_0: |board| words(board, MODE_0);
-        words_mode_1: |board| words(board, MODE_1);
-        words_mode_2: |board| words(board, MODE_2);
-        words_mode_3: |board| words(board, MODE_3);
-        bytes_async: |board| Async(board, Executor::Own, bytes(board, MODE_0));
-        words_async: |board| Async(board, Executor::Own, words(board, MODE_0));
-        bytes_under_tokio: |board| Async(board, Executor::Tokio, bytes(board, MODE_3));
-        bytes_async_if_requests_are_events: |board| {
+        both bytes_mode_0: |board| looped(board, board.spi(MODE_0, RATE));
+        both bytes_mode_1: |board| looped(board, board.spi(MODE_1, RATE));
+        both bytes_mode_2: |board| looped(board, board.spi(MODE_2, RATE));
+        both bytes_mode_3: |board| looped(board, board.spi(MODE_3, RATE));
+        both words_mode_0: |board| looped(board, board.spi16(MODE_0, RATE));
+        both words_mode_1: |board| looped(board, board.spi16(MODE_1, RATE));
+        both words_mode_2: |board| looped(board, board.spi16(MODE_2, RATE));
+        both words_mode_3: |board| looped(board, board.spi16(MODE_3, RATE));
+        generic long_words: |board| looped(board, board.spi(MODE_1, RATE).into_words::<u32>());
+        generic fastest: |board| looped(board, board.spi(MODE_3, Hertz::MHz(100)));
+        both bytes_async: |board| Async(board, Executor::Own, looped(board, board.spi(MODE_0, RATE)));
+        both words_async: |board| Async(board, Executor::Own, looped(board, board.spi16(MODE_0, RATE)));
+        both bytes_under_tokio: |board| Async(board, Executor::Tokio, looped(board, board.spi(MODE_3, RATE)));
+        c203 bytes_async_if_requests_are_events: |board| {
             board.dsp().set_ssp_requests(SspRequests::Event);
-            Async(board, Executor::Own, bytes(board, MODE_0))
+            Async(board, Executor::Own, looped(board, board.spi(MODE_0, RATE)))
         };
     }
 }
@@ -121,7 +115,7 @@ mod device {
 
     use super::*;
 
-    fn chip_select_spans_the_transaction(board: &C203Board, device: &mut impl SpiDevice) {
+    fn chip_select_spans_the_transaction(board: &Bench, device: &mut impl SpiDevice) {
         let mut echo = [7, 8];
         let pause = Operation::DelayNs(300_000);
         device
@@ -142,7 +136,7 @@ mod device {
         assert_idle_after(board, 24);
     }
 
-    fn the_short_forms_are_transactions(board: &C203Board, device: &mut impl SpiDevice) {
+    fn the_short_forms_are_transactions(board: &Bench, device: &mut impl SpiDevice) {
         let (mut read, mut reply, mut echo) = ([9], [9; 2], [3]);
         device.write(&[1]).unwrap();
         device.read(&mut read).unwrap();
@@ -155,11 +149,11 @@ mod device {
 
     suite! {
         [chip_select_spans_the_transaction, the_short_forms_are_transactions]
-        blocking: |board| bytes(board, MODE_0).into_device(board.output("CS0"));
-        asynchronous:
-            |board| Async(board, Executor::Own, bytes(board, MODE_0).into_device(board.output("CS0")));
-        embedded_hal_bus_exclusive: |board| {
-            ExclusiveDevice::new(bytes(board, MODE_0), board.output("CS0"), board.delay()).unwrap()
+        both blocking: |board| looped(board, board.spi(MODE_0, RATE)).into_device(board.output("CS0"));
+        both asynchronous:
+            |board| Async(board, Executor::Own, looped(board, board.spi(MODE_0, RATE)).into_device(board.output("CS0")));
+        both embedded_hal_bus_exclusive: |board| {
+            ExclusiveDevice::new(looped(board, board.spi(MODE_0, RATE)), board.output("CS0"), board.delay()).unwrap()
         };
     }
 }
@@ -169,7 +163,7 @@ mod older {
 
     use super::*;
 
-    fn each_call_returns_with_the_bus_idle<W: Word, S>(board: &C203Board, spi: &mut S)
+    fn each_call_returns_with_the_bus_idle<W: Word, S>(board: &Bench, spi: &mut S)
     where
         S: Transfer<W> + Write<W> + WriteIter<W> + Transactional<W>,
     {
@@ -187,8 +181,8 @@ mod older {
 
     suite! {
         [each_call_returns_with_the_bus_idle]
-        of_bytes: |board| bytes(board, MODE_0);
-        of_words: |board| words(board, MODE_2);
+        both of_bytes: |board| looped(board, board.spi(MODE_0, RATE));
+        both of_words: |board| looped(board, board.spi16(MODE_2, RATE));
     }
 }
 
@@ -197,7 +191,7 @@ mod non_blocking {
 
     use super::*;
 
-    fn calls_never_block(board: &C203Board, spi: &mut impl FullDuplex) {
+    fn calls_never_block(board: &Bench, spi: &mut impl FullDuplex) {
         let time = timed(board, || {
             assert!(matches!(spi.read(), Err(nb::Error::WouldBlock)));
             (1..=4).for_each(|word| spi.write(word).unwrap());
@@ -209,6 +203,6 @@ mod non_blocking {
 
     suite! {
         [calls_never_block]
-        of_bytes: |board| bytes(board, MODE_0);
+        both of_bytes: |board| looped(board, board.spi(MODE_0, RATE));
     }
 }
