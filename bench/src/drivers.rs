@@ -1,6 +1,7 @@
 //! What a driver does, beside embedded-hal-mock. The trace is on, and the mock's time includes
 //! building its expectations.
 
+use c2xx_bsp::Bench;
 use c2xx_bsp::parts::registers::RegisterMap;
 use c2xx_bsp::parts::spi::{SpiInterface, SpiModel};
 use c2xx_bsp::parts::{Context, Device};
@@ -14,37 +15,40 @@ use embedded_hal_nb::nb::block;
 use crate::Result;
 use crate::race::beside_mock;
 
+pub(crate) fn toggle(pin: &mut impl OutputPin, count: u32) {
+    (0..count).for_each(|step| pin.set_state(PinState::from(step % 2 == 0)).unwrap());
+}
+
+pub(crate) fn toggle_mock(count: u32) {
+    let states = [digital::State::High, digital::State::Low].into_iter().cycle();
+    let script: Vec<_> = states.take(count as usize).map(digital::Transaction::set).collect();
+    let mut pin = digital::Mock::new(&script);
+    toggle(&mut pin, count);
+    pin.done();
+}
+
 pub(crate) fn pin() -> Result {
-    fn toggle(pin: &mut impl OutputPin, count: u32) {
-        (0..count).for_each(|step| pin.set_state(PinState::from(step % 2 == 0)).unwrap());
-    }
     let ours = |count| {
         let board = C203Board::new();
         toggle(&mut board.peripherals().io0.into_output(), count);
         assert_eq!(board.is_high(Pin::Io0), count % 2 == 1);
     };
-    beside_mock("set a pin", &ours, &|count| {
-        let states = [digital::State::High, digital::State::Low].into_iter().cycle();
-        let script: Vec<_> = states.take(count as usize).map(digital::Transaction::set).collect();
-        let mut pin = digital::Mock::new(&script);
-        toggle(&mut pin, count);
-        pin.done();
-    });
+    beside_mock("set a pin", &ours, &toggle_mock);
     Ok(())
 }
 
-fn send_polling(port: &mut impl embedded_hal_nb::serial::Write, count: u32) {
+pub(crate) fn send_polling(port: &mut impl embedded_hal_nb::serial::Write, count: u32) {
     (0..count).for_each(|byte| block!(port.write(byte as u8)).unwrap());
 }
 
-fn send_to_mock(count: u32) {
+pub(crate) fn send_to_mock(count: u32) {
     let script: Vec<_> = (0..count).map(|byte| serial::Transaction::write(byte as u8)).collect();
     let mut port = serial::Mock::new(&script);
     send_polling(&mut port, count);
     port.done();
 }
 
-fn expect_at_terminal(board: &C203Board, count: u32) {
+pub(crate) fn expect_at_terminal(board: &Bench, count: u32) {
     assert_eq!(board.terminal().read(count as usize, millis(5)).last(), Some(&((count - 1) as u8)));
 }
 
@@ -80,7 +84,7 @@ pub(crate) fn polling() -> Result {
 }
 
 /// Answers each word with the one before.
-struct Echo(u16);
+pub(crate) struct Echo(pub(crate) u16);
 
 impl Device for Echo {}
 
@@ -130,22 +134,30 @@ pub(crate) fn spi() -> Result {
     Ok(())
 }
 
+const ADDRESS: u8 = 0x48;
+
+pub(crate) fn attach_register(board: &Bench) {
+    board.attach_i2c(RegisterMap::new().on_i2c(ADDRESS).read_write(0, "VALUE", 0));
+}
+
+pub(crate) fn store(bus: &mut impl I2c, count: u32) {
+    (0..count).for_each(|value| bus.write(ADDRESS, &[0, value as u8]).unwrap());
+}
+
+pub(crate) fn store_in_mock(count: u32) {
+    let step = |value| i2c::Transaction::write(ADDRESS, vec![0, value as u8]);
+    let mut bus = i2c::Mock::new(&(0..count).map(step).collect::<Vec<_>>());
+    store(&mut bus, count);
+    bus.done();
+}
+
 pub(crate) fn i2c() -> Result {
-    const ADDRESS: u8 = 0x48;
-    fn store(bus: &mut impl I2c, count: u32) {
-        (0..count).for_each(|value| bus.write(ADDRESS, &[0, value as u8]).unwrap());
-    }
     let ours = |count| {
         let board = C203Board::new();
         board.set_time_budget(secs(1_000_000));
-        board.attach_i2c(RegisterMap::new().on_i2c(ADDRESS).read_write(0, "VALUE", 0));
+        attach_register(&board);
         store(&mut board.i2c(), count);
     };
-    beside_mock("an I2C write of three bytes, the address included", &ours, &|count| {
-        let step = |value| i2c::Transaction::write(ADDRESS, vec![0, value as u8]);
-        let mut bus = i2c::Mock::new(&(0..count).map(step).collect::<Vec<_>>());
-        store(&mut bus, count);
-        bus.done();
-    });
+    beside_mock("an I2C write of three bytes, the address included", &ours, &store_in_mock);
     Ok(())
 }

@@ -6,6 +6,7 @@
 mod boards;
 mod cpu;
 mod drivers;
+mod generic;
 mod race;
 mod sizes;
 
@@ -21,6 +22,8 @@ const GROUPS: &[Group] = &[
     ("spi", drivers::spi),
     ("i2c", drivers::i2c),
     ("polling", drivers::polling),
+    ("generic", generic::drivers),
+    ("long", generic::long_jobs),
     ("board", boards::creation),
     ("hour", boards::hour),
     ("growth", boards::growth),

@@ -30,13 +30,13 @@ pub(crate) fn race<const N: usize>(runners: [Work<'_>; N]) -> [f64; N] {
 }
 
 pub(crate) fn beside_mock(job: &str, ours: Work<'_>, mock: Work<'_>) {
-    let [ours, mock] = race([ours, mock]);
-    println!(
-        "{job}: {}; embedded-hal-mock {}; {:.1}x its time",
-        shown(ours),
-        shown(mock),
-        ours / mock
-    );
+    beside(job, ours, ("embedded-hal-mock", mock));
+}
+
+pub(crate) fn beside(job: &str, ours: Work<'_>, (name, peer): (&str, Work<'_>)) {
+    let [ours, peer] = race([ours, peer]);
+    let digits = if ours < peer { 3 } else { 1 };
+    println!("{job}: {}; {name} {}; {:.digits$}x its time", shown(ours), shown(peer), ours / peer);
 }
 
 pub(crate) fn alone(job: &str, ours: Work<'_>) {
