@@ -72,7 +72,7 @@ impl Mcu {
     pub(crate) fn spin(&self, cycles: Cycles) {
         match self {
             Self::C2xx(dsp) => with_bus!(dsp, |bus| bus.spin(cycles)),
-            Self::Generic(mcu) => mcu.pause(cycles),
+            Self::Generic(mcu) => mcu.spin(cycles),
         }
     }
 

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 
 use c2xx_emu::part::Part;
-use c2xx_emu::{Net, Plain, Problem};
+use c2xx_emu::{Cycle, Net, Plain, Problem};
 
 use super::controller::Controller;
-use super::cpu::{Cost, Manner};
-use super::summary::{Notation, Phase, Summary};
+use super::cpu::{Cost, Manner, Turn};
+use super::summary::{Notation, Summary};
+use super::transaction::Transaction;
 
 const REFERENCE_VOLTS: f32 = 3.3;
 const STEPS: f32 = 4096.0;
@@ -42,9 +43,8 @@ impl AnalogInput {
     /// If the test has set none, it is a [floating input](Problem::FloatingInput).
     #[track_caller]
     pub fn read(&mut self) -> u16 {
-        let mut call = self.converter.mcu.enter(Manner::blocking());
-        call.spend(Cost::Bus);
-        let volts = call.act(&self.converter.part, |converter, cx| {
+        let (converter, manner) = (&self.converter, Manner::blocking());
+        let volts = converter.begin(manner, Cost::Bus, |converter, cx| {
             converter.volts.get(&self.net).copied().unwrap_or_else(|| {
                 let name = Plain(&self.name);
                 let message = format_args!("{name} has no voltage; give it one with `set_volts`");
@@ -54,11 +54,16 @@ impl AnalogInput {
         });
         let code = (volts / REFERENCE_VOLTS * STEPS).round().clamp(0.0, STEPS - 1.0) as u16;
 
-        let mut summary = Summary::new(Some(self.name.clone()), Notation::Text);
-        summary.push(Phase::Remark(format!("read {code}")));
-        self.converter.trace(&mut call, &summary);
-        // Firmware takes many samples on purpose, so equal ones are not slowed as a poll is.
-        call.note_progress();
+        let summary = Summary::new(Some(self.name.clone()), Notation::Text);
+        Transaction::new(converter, manner, summary).trace(Some(&format!("read {code}")));
+
+        let mut call = converter.mcu.enter(manner);
+        let turn = Turn::Status { of: converter.id(), value: code };
+        call.note_turn(
+            turn,
+            Cycle::NEVER,
+            &format_args!("{}, which stays at {code}", Plain(&self.name)),
+        );
         call.end();
         code
     }

@@ -127,7 +127,7 @@ impl GenericBoard {
         };
         assert!(
             own == nets,
-            "{controller} is on {} already, so it cannot be on {}; give it the same nets, or all different ones",
+            "{controller} is on {} already, so it cannot be on {}; a second driver needs the same nets",
             Plain(&names(own)),
             Plain(&names(nets)),
         );
@@ -238,16 +238,20 @@ impl GenericBoard {
         Output { pin, net }
     }
 
-    /// An input.
+    /// An input. An earlier output on its net stops driving.
     #[track_caller]
     pub fn input(&self, wire: impl Wire) -> Input {
-        Input { pin: self.pin(self.net(wire)) }
+        let pin = self.pin(self.net(wire));
+        pin.part.with(|pin, cx| pin.drive(cx, Drive::Floating));
+        Input { pin }
     }
 
     /// An open-drain pin. Its net needs a pull-up, as `"OD0"` has.
     #[track_caller]
     pub fn open_drain(&self, wire: impl Wire) -> OpenDrain {
-        OpenDrain { pin: self.pin(self.net(wire)) }
+        let pin = self.pin(self.net(wire));
+        pin.part.with(|pin, cx| pin.drive(cx, Drive::open_drain(pin.output() != Drive::Low)));
+        OpenDrain { pin }
     }
 
     /// A PWM channel at up to 10 MHz. Each has a timer of its own.
@@ -358,6 +362,6 @@ impl GenericBoard {
         let wiring = config.wiring.map(|_, name| self.net(name));
         self.assert_distinct("a serial port", &nets[usize::from(wiring.tx == wiring.rx)..]);
         let controller = self.bus(&nets, 2, |interrupt| UartController::new(interrupt, &wiring));
-        Serial::new(controller, Framing::new(bit, config.format))
+        Serial::new(controller, Framing::new(bit, config.format), config.buffers)
     }
 }

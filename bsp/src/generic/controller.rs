@@ -6,10 +6,9 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use c2xx_emu::part::{Context, Lead, Part, PartHandle};
-use c2xx_emu::{Cycle, Edge, Net, Plain, Watch, WiringError};
+use c2xx_emu::{Edge, Net, Plain, Watch, WiringError};
 
-use super::cpu::{Call, Cost, GenericMcu, Manner, Turn};
-use super::summary::Summary;
+use super::cpu::{Call, Cost, GenericMcu, Manner};
 
 /// The first lead of every controller. When it falls, the controller lets go of its nets.
 pub(super) const RS: Lead = Lead::new(0);
@@ -39,16 +38,6 @@ impl<P: Part> Controller<P> {
     /// Tells it from the board's other controllers.
     pub(super) fn id(&self) -> usize {
         Arc::as_ptr(&self.name).addr()
-    }
-
-    /// A whole operation that changes something at once.
-    #[track_caller]
-    pub(super) fn set(&self, action: impl FnOnce(&mut P, &mut Context<'_>)) {
-        let mut call = self.mcu.enter(Manner::blocking());
-        call.spend(Cost::Pin);
-        call.act(&self.part, action);
-        call.note_output();
-        call.end();
     }
 
     /// The beginning of an operation, which takes `cost`.
@@ -94,22 +83,6 @@ impl<P: Part> Controller<P> {
             Poll::Pending
         })
         .await
-    }
-
-    /// Puts a transaction in the trace.
-    pub(super) fn trace(&self, call: &mut Call<'_>, summary: &Summary) {
-        call.reach(&self.part).1.note_transaction(format_args!("{summary}"));
-    }
-
-    /// Ends an operation on a bus that firmware may be polling.
-    pub(super) fn end_transaction(&self, mut call: Call<'_>, summary: &Summary) {
-        if summary.is_brief() {
-            let turn = Turn::Transaction { summary: summary.to_string(), reads: summary.reads() };
-            call.note_turn(turn, Cycle::NEVER, &format_args!("`{self} {summary}`"));
-        } else {
-            call.note_progress();
-        }
-        call.end();
     }
 }
 

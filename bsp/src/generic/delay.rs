@@ -20,7 +20,7 @@ impl Delay {
     #[track_caller]
     pub fn delay(&mut self, duration: Duration) {
         if !duration.is_zero() {
-            self.0.pause(Cycles::covering(duration, CLOCK));
+            self.0.pause(duration);
         }
     }
 
@@ -120,7 +120,7 @@ impl CountDown {
                     Some((_, end)) => (end, "a count-down"),
                     None => (Cycle::NEVER, "a count-down that is not running"),
                 };
-                call.note_turn(Turn::Status { of, is_set: false }, end, &polled);
+                call.note_turn(Turn::Status { of, value: 0 }, end, &polled);
                 Err(nb::Error::WouldBlock)
             }
         };

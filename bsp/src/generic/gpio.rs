@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 
+use c2xx_emu::part::Context;
 use c2xx_emu::{Drive, Net};
 use embedded_hal::digital::{ErrorType, InputPin, OutputPin, StatefulOutputPin};
 use embedded_hal_async::digital::Wait;
@@ -31,13 +32,26 @@ pub struct OpenDrain {
 
 impl Controller<PinController> {
     #[track_caller]
+    pub(super) fn set(&self, action: impl FnOnce(&mut PinController, &mut Context<'_>)) {
+        let mut call = self.mcu.enter(Manner::blocking());
+        call.spend(Cost::Pin);
+        let has_changed = call.act(&self.part, |pin, cx| {
+            let before = pin.output();
+            action(pin, cx);
+            pin.output() != before
+        });
+        call.note_output(has_changed);
+        call.end();
+    }
+
+    #[track_caller]
     pub(super) fn level(&self) -> bool {
         let mut call = self.mcu.enter(Manner::blocking());
         call.spend(Cost::Pin);
         let (is_set, edge) = call.act(&self.part, |_, cx| (cx.read(PIN), cx.next_edge(PIN)));
         let level = if is_set { "high" } else { "low" };
         call.note_turn(
-            Turn::Status { of: self.id(), is_set },
+            Turn::Status { of: self.id(), value: is_set.into() },
             edge,
             &format_args!("{self}, which stays {level}"),
         );
@@ -70,6 +84,7 @@ impl Controller<PinController> {
         if let Some(before) = before {
             let _unwatch = Finally(|| {
                 let mut call = self.mcu.enter(manner);
+                call.note_progress();
                 let (pin, mut cx) = call.reach(&self.part);
                 pin.remove_waiter(&mut cx);
             });

@@ -17,22 +17,16 @@
 //! # Ok::<(), c2xx_bsp::hal::i2c::Error>(())
 //! ```
 //!
-//! # Time
-//!
-//! A cycle is a nanosecond. A call on a pin, a serial port or a timer takes 50 ns, and starting an I2C or
-//! SPI transfer takes 1 µs. [`GenericBoard::set_pin_cost`] and [`GenericBoard::set_bus_cost`] change these.
+//! A cycle is a nanosecond. [`GenericBoard::set_pin_cost`] and [`GenericBoard::set_bus_cost`] say what calls take.
 //!
 //! # Polling
 //!
-//! Once a loop has got the same answers 1,024 times in a row, each further turn takes longer by a small
-//! share of the time that the loop has taken so far, but never goes past the next event. The share is
-//! 1/32,768 for a pin, a count-down or a receiver, and 1/2,048 for a transaction of up to 8 bytes. A
-//! full transmitter that is tried 24 times waits for the next event.
+//! A loop that keeps getting the same answers is made gradually slower, though never past the next event. So
+//! a loop that waits ends when it should, and one that would never end soon uses up the time budget.
 //!
-//! That is only a CPU that gets slower, so a loop that waits ends when it should, and one that would never
-//! end soon uses up the time budget. But a loop that counts its turns to time out sees fewer of them than
-//! on hardware. For that, [`set_skip_ahead(false)`](crate::Bench::set_skip_ahead) keeps every turn at its
-//! true length. A loop with a delay in it is never slowed.
+//! But a loop that counts its turns to time out sees fewer of them than on hardware. For that,
+//! [`set_skip_ahead(false)`](crate::Bench::set_skip_ahead) keeps every turn at its true length. The manual's
+//! page on the generic board has the figures.
 
 mod adc;
 mod board;
@@ -48,6 +42,7 @@ mod pwm;
 mod serial;
 mod spi;
 mod summary;
+mod transaction;
 
 pub use adc::AnalogInput;
 pub use board::GenericBoard;

@@ -1,5 +1,6 @@
 use c2xx_bsp::hal::i2c::Error;
-use c2xx_bsp::parts::i2c::I2cTarget;
+use c2xx_bsp::parts::i2c::{I2cInterface, I2cTarget};
+use c2xx_bsp::parts::registers::RegisterMap;
 use c2xx_bsp::parts::{Bme280, Eeprom};
 use c2xx_bsp::prelude::*;
 use c2xx_tests::assert_fails;
@@ -118,4 +119,18 @@ fn an_impossible_bus_is_refused() {
     assert_fails("the nearest is SDA", || board.i2c_on("SCL", "SDAA", Hertz::kHz(100)));
     board.i2c();
     assert_fails("i2c is on SCL, SDA already", || board.i2c_on("SCL", "OD0", Hertz::kHz(100)));
+}
+
+#[test]
+fn a_ten_bit_address_selects_its_target() {
+    let board = GenericBoard::new();
+    board.attach_i2c(
+        RegisterMap::new().on_i2c(I2cInterface::ten_bit(0x2A5)).read_write(0, "VALUE", 7),
+    );
+    let (mut i2c, mut value) = (board.i2c().into_ten_bit(), [0]);
+
+    assert_eq!(i2c.write(0x2A4, &[0]), Err(Error::AddressNack));
+    i2c.write_read(0x2A5, &[0], &mut value).unwrap();
+
+    assert_eq!(lines(&board), ["i2c 2A4h not acknowledged", "i2c 2A5h write 00, read 07"]);
 }

@@ -7,6 +7,7 @@ mod polling;
 mod runtime;
 mod serial;
 mod spi;
+mod tasks;
 mod views;
 
 use c2xx_bsp::Bench;

@@ -74,3 +74,13 @@ fn bad_wiring_is_diagnosed() {
     board.drive("OD0", true);
     assert_fails("[contention]", || (pin.set_low(), board.run_for(micros(10))));
 }
+
+#[test]
+fn a_pin_that_becomes_an_input_stops_driving() {
+    let board = GenericBoard::new();
+    board.output("OD0").set_low().unwrap();
+    assert!(board.input("OD0").is_high().unwrap());
+
+    board.output("OUT0").set_high().unwrap();
+    assert!(board.open_drain("OUT0").is_low().unwrap());
+}

@@ -1,3 +1,4 @@
+use c2xx_bsp::generic::SerialConfig;
 use c2xx_bsp::prelude::*;
 use c2xx_tests::{assert_fails, failure_of};
 use embedded_hal::digital::{InputPin, OutputPin};
@@ -81,4 +82,33 @@ fn a_full_transmitter_is_tried_a_few_times_and_leaves_no_gap() {
 
     assert!(tries < 100 * 30, "{tries}");
     assert_eq!(board.elapsed(), 100 * millis(1) + nanos(2 * 50));
+}
+
+#[test]
+fn a_poll_of_a_voltage_or_beside_a_steady_output_is_one_too() {
+    let board = GenericBoard::new();
+    let mut input = board.analog_input("IN0");
+    board.set_volts("IN0", 0.0);
+    assert_fails("polled IN0, which stays at 0", || while input.read() < 2000 {});
+
+    let board = GenericBoard::new();
+    let (mut busy, mut led) = (board.input("IN0"), board.output("OUT0"));
+    assert_fails("[hang]", || {
+        while busy.is_high().unwrap() {
+            led.set_high().unwrap();
+        }
+    });
+}
+
+#[test]
+fn a_time_out_on_a_sender_that_cts_holds_is_not_jumped_over() {
+    let board = GenericBoard::new();
+    let mut port = board.serial_with(&SerialConfig::new(9600).flow_control("OUT0", "IN0"));
+    board.drive_after(secs(5), "IN0", false);
+    port.write(b'a').unwrap();
+
+    while board.elapsed() < millis(10) {
+        assert_eq!(port.write(b'b'), Err(nb::Error::WouldBlock));
+    }
+    assert!(board.elapsed() < millis(10) + micros(1));
 }

@@ -106,3 +106,11 @@ fn faults_strike_the_wires() {
     i2c.read(0x50, &mut byte).unwrap();
     assert_eq!(byte, [0xFE]);
 }
+
+#[test]
+fn a_busy_wait_on_the_clock_leaves_no_trace() {
+    let board = GenericBoard::new();
+    embassy_time::block_for(embassy_time::Duration::from_millis(10));
+    assert!((millis(10)..millis(11)).contains(&board.elapsed()));
+    assert_eq!(lines(&board), [""; 0]);
+}

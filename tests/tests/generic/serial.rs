@@ -104,7 +104,7 @@ fn nine_bits_come_back_on_one_wire() {
 #[test]
 fn a_full_buffer_overruns_after_what_it_holds() {
     let board = GenericBoard::new();
-    let mut port = board.serial(115_200).into_buffered::<3, 1>();
+    let mut port = board.serial_with(&SerialConfig::new(115_200).buffers(3, 1));
     board.terminal().send("abcdef");
     board.run_for(millis(5));
 
@@ -174,4 +174,14 @@ fn text_is_traced_as_text() {
     board.serial(9600).write_all(b"AT+NAME=\"x\"\r\n").unwrap();
     board.serial(9600).write_all(b"\x1B[2J").unwrap();
     assert_eq!(lines(&board), [r#"uart write "AT+NAME=\"x\"\r\n""#, "uart write 1B 5B 32 4A"]);
+}
+
+#[test]
+fn reading_what_came_at_another_drivers_rate_is_a_caution() {
+    let board = GenericBoard::new();
+    let (mut slow, _fast) = (board.serial(9600), board.serial(115_200));
+    board.terminal().send("x");
+    board.run_for(millis(5));
+    let caution = board.expect(Problem::Caution, || slow.read(&mut [0]));
+    assert!(caution.message.contains("at 115200 baud, 8N1"), "{caution}");
 }

@@ -80,7 +80,7 @@ fn a_failure_ends_with_the_transaction_and_names_its_line() {
     assert!(failure.starts_with("[busy]"), "{failure}");
     assert!(failure.contains("in the call at tests/tests/generic/spi.rs"), "{failure}");
     assert!(failure.contains("spi CS0 write 20 00 00 00\n"), "{failure}");
-    assert!(failure.ends_with("spi CS0 write 06"), "{failure}");
+    assert!(failure.ends_with("spi CS0 write 06, broken off"), "{failure}");
 }
 
 #[test]

@@ -13,7 +13,7 @@ use c2xx_emu::{Cycle, Emulator, Problem};
 use c2xx_pac::Cycles;
 use c2xx_sim::internal::{Budget, Circuit, Engine, Guard, Locking, Source, World};
 
-use super::{Cpu, Firmware, GenericMcu, Turn, Unwinding};
+use super::{Cpu, GenericMcu, Turn, Unwinding};
 
 /// Where firmware began an operation, and whether that waits or lets other tasks run.
 #[derive(Clone, Copy)]
@@ -111,7 +111,7 @@ impl Call<'_> {
     }
 
     pub(in crate::generic) fn is_broken_off(&mut self) -> bool {
-        self.circuit().diagnostics.fatal.is_some() || self.cpu().firmware == Firmware::CutOff
+        self.circuit().diagnostics.fatal.is_some() || self.mcu.0.cut_off.is_set()
     }
 
     /// Ends an operation, and unwinds firmware if that was broken off.
@@ -119,7 +119,7 @@ impl Call<'_> {
     pub(in crate::generic) fn end(mut self) {
         self.review_budget(&"while firmware ran");
         self.engine.fail_if_due();
-        if self.cpu().firmware == Firmware::CutOff && !std::thread::panicking() {
+        if self.mcu.0.cut_off.is_set() && !std::thread::panicking() {
             resume_unwind(Box::new(Unwinding(self.mcu.clone())));
         }
     }
@@ -128,7 +128,8 @@ impl Call<'_> {
 /// Time.
 impl Call<'_> {
     pub(in crate::generic) fn spend(&mut self, cost: Cost) {
-        let cpu = self.cpu();
+        let (now, cpu) = (self.now(), self.cpu());
+        cpu.polling.note_call(now);
         let time = cpu.overhead + if let Cost::Pin = cost { cpu.pin_cost } else { cpu.bus_cost };
         if cpu.is_in_reset {
             self.wait_out_reset();
@@ -189,8 +190,12 @@ impl Call<'_> {
     }
 
     /// Firmware has set a pin, as a loop that polls a bus may do.
-    pub(in crate::generic) fn note_output(&mut self) {
-        self.cpu().polling.note_output();
+    pub(in crate::generic) fn note_output(&mut self, has_changed: bool) {
+        let (now, polling) = (self.now(), &mut self.cpu().polling);
+        if has_changed {
+            polling.note_edge();
+        }
+        polling.note_return(now);
     }
 
     /// Slows a loop that `turn` repeats, but not past an event or the `change` that the caller foresees.
@@ -200,8 +205,11 @@ impl Call<'_> {
         change: Cycle,
         polled: &dyn Display,
     ) {
-        let (now, next) = (self.now(), self.circuit().queue.soonest().min(change));
-        let extra = self.cpu().polling.note(turn, now, next);
+        let (now, event) = (self.now(), self.circuit().queue.soonest().min(change));
+        let Cpu { polling, sleep, .. } = self.cpu();
+        let next = sleep.deadline.filter(|&at| at > now).map_or(event, |at| at.min(event));
+        let extra = polling.note(turn, now, next);
+        polling.note_return(now + extra);
         self.pass(extra);
         let hint = if extra > Cycles::ZERO { Self::SLOWED } else { "" };
         self.review_budget(&format_args!("while firmware polled {polled}{hint}"));

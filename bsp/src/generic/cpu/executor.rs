@@ -1,8 +1,9 @@
 //! How time passes while every task waits.
 //!
 //! All controllers share one interrupt, which wakes all tasks. The board's own executor sleeps until that
-//! comes. Any other would park its thread for ever, so there a waiting task wakes itself, and sleeps for
-//! the executor once it has been polled many times to no purpose.
+//! comes. Any other would park its thread for ever, so there a waiting task wakes itself, and naps for
+//! the executor whenever it has been polled many times to no purpose. Another task may only be yielding, so
+//! the first nap is short, and each is twice as long as the last.
 
 use std::fmt::{self, Display};
 use std::mem;
@@ -12,12 +13,14 @@ use std::sync::{Arc, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Wake, Waker};
 
 use c2xx_emu::Cycle;
+use c2xx_pac::Cycles;
 
 use super::{Call, Cost, GenericMcu, Manner, Turn};
 use crate::generic::controller::Finally;
 
 /// Enough for another executor to have run each of its tasks that can go on.
 const IDLE_POLLS: u32 = 128;
+const FIRST_NAP: Cycles = Cycles(1000);
 
 /// A controller raises it when something has happened that a task may be waiting for.
 #[derive(Clone, Default)]
@@ -25,41 +28,47 @@ pub(in crate::generic) struct Interrupt(Arc<Flag>);
 
 impl Interrupt {
     pub(in crate::generic) fn raise(&self) {
-        self.0.wake_by_ref();
+        self.0.set();
     }
 }
 
 #[derive(Default)]
-struct Flag(AtomicBool);
+pub(super) struct Flag(AtomicBool);
 
 impl Flag {
-    fn is_set(&self) -> bool {
+    pub(super) fn set(&self) {
+        self.0.store(true, Ordering::Release);
+    }
+
+    pub(super) fn is_set(&self) -> bool {
         self.0.load(Ordering::Acquire)
     }
 
-    fn take(&self) -> bool {
+    pub(super) fn take(&self) -> bool {
         self.0.swap(false, Ordering::AcqRel)
     }
 }
 
 impl Wake for Flag {
     fn wake(self: Arc<Self>) {
-        self.wake_by_ref();
-    }
-
-    fn wake_by_ref(self: &Arc<Self>) {
-        self.0.store(true, Ordering::Release);
+        self.set();
     }
 }
 
 /// What the tasks have been waiting for since they were last woken.
 #[derive(Default)]
 pub(super) struct Sleep {
-    deadline: Option<Cycle>,
+    pub(super) deadline: Option<Cycle>,
     awaited: Vec<String>,
     has_own_executor: bool,
-    /// When a task was last polled in vain, and how many have been at that moment.
-    idle: (Cycle, u32),
+    idle: Idleness,
+}
+
+/// A row of polls by another executor, in which nothing has happened but naps.
+#[derive(Clone, Copy, Default)]
+struct Idleness {
+    last: Cycle,
+    polls: u32,
 }
 
 struct AnyOf(Vec<String>);
@@ -103,25 +112,37 @@ impl Call<'_> {
             }
             return;
         }
-        *idle = (now, if idle.0 == now { idle.1 + 1 } else { 0 });
-        if idle.1 >= IDLE_POLLS {
-            idle.1 = 0;
-            self.sleep();
-            self.take_interrupt();
+        let mut polls = if idle.last == now { idle.polls + 1 } else { 1 };
+        if polls.is_multiple_of(IDLE_POLLS) {
+            let nap = FIRST_NAP * 2_u64.saturating_pow(polls / IDLE_POLLS - 1);
+            if nap < self.world().budget.allowance {
+                self.sleep_until(now + nap);
+            } else {
+                self.sleep();
+            }
+            if self.take_interrupt() {
+                polls = 0;
+            }
         }
+        self.cpu().sleep.idle = Idleness { last: self.now(), polls };
         drop(self);
         waker.wake_by_ref();
     }
 
-    fn sleep(&mut self) {
+    /// An interrupt or a task's deadline may end it sooner.
+    fn sleep_until(&mut self, limit: Cycle) {
         let (start, interrupt) = (self.now(), &self.mcu.0.interrupt.0);
+        let end = self.cpu().sleep.deadline.map_or(limit, |deadline| deadline.min(limit));
+        while !interrupt.is_set() && !self.is_broken_off() && self.world().step_toward(end) {}
+        let slept = self.now() - start;
+        self.world().budget.note_delay(slept);
+    }
+
+    fn sleep(&mut self) {
         if let Some(deadline) = self.cpu().sleep.deadline {
-            while !interrupt.is_set() && !self.is_broken_off() && self.world().step_toward(deadline)
-            {
-            }
-            let slept = self.now() - start;
-            return self.world().budget.note_delay(slept);
+            return self.sleep_until(deadline);
         }
+        let interrupt = &self.mcu.0.interrupt.0;
         let awaited = AnyOf(mem::take(&mut self.cpu().sleep.awaited));
         while let before = self.now()
             && !interrupt.is_set()
@@ -160,7 +181,7 @@ impl GenericMcu {
     pub(crate) fn wake_after(&self, time: std::time::Duration, waker: &Waker) {
         self.enter(Manner::awaited()).end();
         let mut call = self.enter(Manner::awaited());
-        let deadline = call.now() + c2xx_pac::Cycles::covering(time, super::CLOCK);
+        let deadline = call.now() + Cycles::covering(time, super::CLOCK);
         call.pend_until(waker, deadline);
     }
 
@@ -184,10 +205,9 @@ impl GenericMcu {
             }
             let mut call = self.enter(Manner::blocking());
             if woken.is_set() {
-                let deadline = call.cpu().sleep.deadline.unwrap_or(Cycle::NEVER);
                 call.spend(Cost::Pin);
-                let turn = Turn::Status { of: 0, is_set: false };
-                call.note_turn(turn, deadline, &"a future that only yields");
+                let turn = Turn::Status { of: 0, value: 0 };
+                call.note_turn(turn, Cycle::NEVER, &"a future that only yields");
             } else {
                 call.sleep();
             }

@@ -19,7 +19,7 @@ pub(super) use call::{Call, Cost, Manner, blocking};
 pub(super) use executor::Interrupt;
 pub(super) use polling::Turn;
 
-use executor::Sleep;
+use executor::{Flag, Sleep};
 use polling::Polling;
 
 /// A cycle is a nanosecond.
@@ -38,6 +38,7 @@ pub struct GenericMcu(Arc<Shared>);
 struct Shared {
     cpu: PartHandle<Cpu>,
     interrupt: Interrupt,
+    cut_off: Arc<Flag>,
     /// They are kept outside the simulation, because waking or dropping one may use the board.
     wakers: Mutex<Vec<Waker>>,
     #[cfg(feature = "embassy-time")]
@@ -50,18 +51,11 @@ struct Cpu {
     overhead: Cycles,
     polling: Polling,
     sleep: Sleep,
-    firmware: Firmware,
+    /// A reset is to stop the code that is running. Otherwise that is a test, which goes on.
+    is_resettable: bool,
+    /// One has come. Every step of every call looks at this, so it can be seen from outside the part.
+    cut_off: Arc<Flag>,
     is_in_reset: bool,
-}
-
-/// What a reset does to the code that is running.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Firmware {
-    /// It is a test, which goes on.
-    Survives,
-    Resettable,
-    /// A reset has come, and the call under way is to unwind it.
-    CutOff,
 }
 
 /// The payload that unwinds firmware.
@@ -84,8 +78,8 @@ impl Part for Cpu {
         self.is_in_reset = !edge.is_rising();
         if self.is_in_reset {
             cx.note_reset();
-            if self.firmware == Firmware::Resettable {
-                self.firmware = Firmware::CutOff;
+            if self.is_resettable {
+                self.cut_off.set();
             }
         }
     }
@@ -100,10 +94,12 @@ impl GenericMcu {
             overhead: Cycles::ZERO,
             polling: Polling::default(),
             sleep: Sleep::default(),
-            firmware: Firmware::Survives,
+            is_resettable: false,
+            cut_off: Arc::default(),
             is_in_reset: false,
         };
         let mcu = Self(Arc::new(Shared {
+            cut_off: cpu.cut_off.clone(),
             cpu: simulation.attach(cpu, &[reset])?,
             interrupt: Interrupt::default(),
             wakers: Mutex::default(),
@@ -165,9 +161,15 @@ impl GenericMcu {
 
     /// A blocking delay.
     #[track_caller]
-    pub(crate) fn pause(&self, length: Cycles) {
+    pub(super) fn pause(&self, length: Duration) {
+        self.enter(Manner::blocking()).act(&self.0.cpu, |_, cx| cx.note_pause(length));
+        self.spin(Cycles::covering(length, CLOCK));
+    }
+
+    /// The same with no trace, for one turn of a busy wait.
+    #[track_caller]
+    pub(crate) fn spin(&self, length: Cycles) {
         let mut call = self.enter(Manner::blocking());
-        call.act(&self.0.cpu, |_, cx| cx.note_pause(length.duration(CLOCK)));
         call.delay(length);
         call.end();
     }
@@ -188,9 +190,10 @@ impl GenericMcu {
     /// As [`Dsp::until_reset`].
     #[track_caller]
     pub(crate) fn until_reset<R>(&self, firmware: impl FnOnce() -> R) -> Option<R> {
-        let outer = self.with_cpu(|cpu| mem::replace(&mut cpu.firmware, Firmware::Resettable));
+        let outer = self.with_cpu(|cpu| mem::replace(&mut cpu.is_resettable, true));
         let outcome = catch_unwind(AssertUnwindSafe(firmware));
-        self.with_cpu(|cpu| cpu.firmware = outer);
+        self.with_cpu(|cpu| cpu.is_resettable = outer);
+        self.0.cut_off.take();
         match outcome {
             Ok(result) => Some(result),
             Err(payload) if payload.downcast_ref().is_some_and(|Unwinding(mcu)| mcu == self) => {

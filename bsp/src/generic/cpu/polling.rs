@@ -17,13 +17,13 @@ const TRANSACTION_SHARE: u64 = 2048;
 /// A call, with the answer that it got.
 #[derive(PartialEq, Eq)]
 pub(in crate::generic) enum Turn {
-    /// A look at a pin or a flag, which `of` tells from others.
+    /// A look at a pin, a flag or a voltage, which `of` tells from others.
     Status {
         of: usize,
-        is_set: bool,
+        value: u16,
     },
-    /// A transmitter had no room.
-    Full {
+    /// A controller is shifting, and must end a word before the call can succeed.
+    Shifting {
         of: usize,
     },
     Transaction {
@@ -42,6 +42,8 @@ pub(super) struct Polling {
     expected: usize,
     repeats: u32,
     since: Cycle,
+    /// When the last call ended, if that was a turn or an output and no other has begun.
+    left: Option<Cycle>,
 }
 
 impl Polling {
@@ -49,8 +51,19 @@ impl Polling {
         self.recent.clear();
     }
 
-    /// Among transactions an output is a chip select, but among reads of pins it is a bit-banged clock.
-    pub(super) fn note_output(&mut self) {
+    /// Firmware that has slept since its last call, or a test that has let time pass, is not spinning.
+    pub(super) fn note_call(&mut self, now: Cycle) {
+        if self.left.take().is_some_and(|left| left != now) {
+            self.forget();
+        }
+    }
+
+    pub(super) fn note_return(&mut self, now: Cycle) {
+        self.left = Some(now);
+    }
+
+    /// Among transactions an edge is a chip select's, but among reads of pins it is a bit-banged clock's.
+    pub(super) fn note_edge(&mut self) {
         if !matches!(self.recent.front(), Some(Turn::Transaction { .. })) {
             self.forget();
         }
@@ -68,13 +81,13 @@ impl Polling {
         let is_only_call = self.expected == 0;
         let extra = match turn {
             _ if self.is_literal => Cycles::ZERO,
-            Turn::Full { .. }
+            Turn::Shifting { .. }
                 if is_only_call && self.repeats >= FREE_TRIES_TO_SEND && next != Cycle::NEVER =>
             {
                 room
             }
             _ if self.repeats < FREE_TURNS => Cycles::ZERO,
-            Turn::Status { .. } | Turn::Full { .. } => Cycles(spent / STATUS_SHARE),
+            Turn::Status { .. } | Turn::Shifting { .. } => Cycles(spent / STATUS_SHARE),
             Turn::Transaction { reads: true, .. } => Cycles(spent / TRANSACTION_SHARE),
             Turn::Transaction { reads: false, .. } => Cycles::ZERO,
         };

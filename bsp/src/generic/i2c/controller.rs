@@ -10,6 +10,7 @@ use c2xx_pac::{Cycles, Hertz};
 
 use crate::generic::controller::RS;
 use crate::generic::cpu::{CLOCK, Interrupt};
+use crate::generic::transaction::Arbiter;
 
 const SCL: Lead = Lead::new(1);
 const SDA: Lead = Lead::new(2);
@@ -55,8 +56,7 @@ enum Move {
 pub(in crate::generic) struct I2cController {
     interrupt: Interrupt,
     pub(super) timing: Timing,
-    /// A driver has a transaction under way.
-    is_claimed: bool,
+    arbiter: Arbiter,
     /// A START has had no STOP yet.
     is_busy: bool,
     holds_scl: bool,
@@ -71,9 +71,9 @@ pub(in crate::generic) struct I2cController {
 impl I2cController {
     pub(in crate::generic) fn new(interrupt: Interrupt) -> Self {
         Self {
+            arbiter: Arbiter::new(interrupt.clone()),
             interrupt,
             timing: Timing::default(),
-            is_claimed: false,
             is_busy: false,
             holds_scl: false,
             is_stretched: false,
@@ -83,12 +83,15 @@ impl I2cController {
         }
     }
 
-    pub(super) fn claim(&mut self, timing: Timing) -> Option<()> {
-        (!std::mem::replace(&mut self.is_claimed, true)).then(|| self.timing = timing)
+    pub(super) fn claim(&mut self, timing: Timing, may_defer: &mut bool) -> Option<()> {
+        self.arbiter.acquire(may_defer).then(|| self.timing = timing)
     }
 
     pub(super) fn give_up_claim(&mut self, cx: &mut Context<'_>) {
-        self.is_claimed = false;
+        self.arbiter.release();
+        if self.is_stretched {
+            cx.drive(SDA, Drive::Floating);
+        }
         self.conclude(cx, Ok(0));
     }
 

@@ -18,6 +18,7 @@ use controller::Timing;
 use super::controller::{Controller, Finally};
 use super::cpu::{CLOCK, Cost, Manner, blocking};
 use super::summary::{Notation, Phase, Summary};
+use super::transaction::Transaction;
 
 /// An I2C controller, blocking or async, which expects to be the only one on its bus.
 ///
@@ -74,12 +75,12 @@ impl<A: Address> I2c<A> {
     pub fn recover(&mut self) -> Result<(), Error> {
         let bus = &self.bus;
         blocking(|manner| async move {
-            let mut summary = Summary::new(None, Notation::Hex { word_bytes: 1 });
-            summary.push(Phase::Remark("recover".into()));
+            let mut transaction = bus.transaction(manner, None);
+            transaction.summary.push(Phase::Remark("recover".into()));
             let claim = bus.claim(manner).await;
-            let result = bus.recover(manner).await;
+            let result = bus.recover(manner, Stretching::IsAwaited).await;
             drop(claim);
-            bus.end(manner, summary, result)
+            end(transaction, result)
         })
     }
 
@@ -92,36 +93,67 @@ impl<A: Address> I2c<A> {
         if operations.is_empty() {
             return Steps::new(address, iter::empty(), iter::empty()).map(drop);
         }
-        let (bus, number) = (&self.bus, address.into());
-        let mut summary =
-            Summary::new(Some(format!("{number:02X}h")), Notation::Hex { word_bytes: 1 });
+        let (number, digits) = (address.into(), 1 + size_of::<A>());
+        let (bus, target) = (&self.bus, format!("{number:0digits$X}h"));
+        let mut transaction = bus.transaction(manner, Some(target));
         let mut steps = match Steps::new(address, iter::empty(), Lent(operations.iter_mut())) {
             Ok(steps) => steps,
-            Err(error) => return bus.end(manner, summary, Err(error)),
+            Err(error) => return end(transaction, Err(error)),
         };
         let claim = bus.claim(manner).await;
         while let Some(step) = steps.next_step() {
+            if let Step::Write { byte, if_refused: Error::DataNack } = step {
+                transaction.summary.push(Phase::Write(vec![byte]));
+            }
             let outcome = bus.take(manner, step).await;
-            match (step, outcome) {
-                (Step::Write { byte, if_refused: Error::DataNack }, _) => {
-                    summary.push(Phase::Write(vec![byte]));
-                }
-                (_, Ok(Some(byte))) => summary.push(Phase::Read(vec![byte])),
-                _ => {}
+            if let Ok(Some(byte)) = outcome {
+                transaction.summary.push(Phase::Read(vec![byte]));
             }
             steps.note(outcome);
         }
         drop(claim);
-        bus.end(manner, summary, steps.result())
+        end(transaction, steps.result())
     }
 }
 
+fn end(
+    mut transaction: Transaction<'_, I2cController>,
+    result: Result<(), Error>,
+) -> Result<(), Error> {
+    match result {
+        Ok(()) => transaction.trace(transaction.summary.is_empty().then_some("acknowledged")),
+        Err(Error::AddressNack) => transaction.trace(Some("not acknowledged")),
+        Err(error) => transaction.trace(Some(&error.to_string())),
+    }
+    transaction.end_turn();
+    result
+}
+
+/// What to do when a target holds SCL.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stretching {
+    IsAwaited,
+    /// A destructor must not wait that long.
+    IsGivenUpOn,
+}
+
 impl Bus {
+    fn transaction(
+        &self,
+        manner: Manner,
+        target: Option<String>,
+    ) -> Transaction<'_, I2cController> {
+        let summary = Summary::new(target, Notation::Hex { word_bytes: 1 });
+        Transaction::new(&self.controller, manner, summary)
+    }
+
     /// Waits for the bus. Dropping the result leaves it free for the next transaction.
     async fn claim(&self, manner: Manner) -> Finally<impl FnMut()> {
         self.controller.mcu.enter(manner).spend(Cost::Bus);
-        let claim =
-            |controller: &mut I2cController, _: &mut Context<'_>| controller.claim(self.timing);
+        let mut may_defer = !manner.blocks;
+        let claim = |controller: &mut I2cController, _: &mut Context<'_>| {
+            controller.claim(self.timing, &mut may_defer)
+        };
         let is_ours =
             self.controller.until(manner, "another transaction to end", claim).await.is_some();
         Finally(move || {
@@ -133,15 +165,10 @@ impl Bus {
 
     async fn release(&self, manner: Manner) {
         let Controller { mcu, part, .. } = &self.controller;
-        let must_stop = self.controller.until(manner, "a byte to end", |controller, _| {
-            match controller.outcome {
-                _ if controller.is_stretched => Some(false),
-                outcome => outcome.map(|outcome| outcome.is_ok() && controller.is_busy()),
-            }
-        });
-        if must_stop.await == Some(true) {
+        let outcome = self.outcome(manner, Stretching::IsGivenUpOn).await;
+        if outcome.is_ok() && self.controller.act(manner, |controller, _| controller.is_busy()) {
             // If this fails, the next transaction tries again and has someone to tell.
-            self.recover(manner).await.ok();
+            self.recover(manner, Stretching::IsGivenUpOn).await.ok();
         }
         let mut call = mcu.enter(manner);
         let (controller, mut cx) = call.reach(part);
@@ -151,9 +178,10 @@ impl Bus {
     /// Does `step`, and returns the byte if it reads one.
     async fn take(&self, manner: Manner, step: Step) -> Result<Option<u8>, Error> {
         if step == Step::Start && self.needs_recovery(manner) {
-            self.recover(manner).await?;
+            self.recover(manner, Stretching::IsAwaited).await?;
         }
-        let samples = self.clock_out(manner, step).await?;
+        self.controller.act(manner, |controller, cx| controller.begin(cx, step));
+        let samples = self.outcome(manner, Stretching::IsAwaited).await?;
         match step {
             Step::Write { if_refused, .. } if samples & 1 != 0 => Err(if_refused),
             Step::Read { .. } => Ok(Some((samples >> 1) as u8)),
@@ -161,10 +189,12 @@ impl Bus {
         }
     }
 
-    async fn clock_out(&self, manner: Manner, step: Step) -> Result<u16, Error> {
-        self.controller.act(manner, |controller, cx| controller.begin(cx, step));
-        let outcome =
-            self.controller.until(manner, "a transaction", |controller, _| controller.outcome);
+    /// Waits for the step under way to end, and returns its samples.
+    async fn outcome(&self, manner: Manner, stretching: Stretching) -> Result<u16, Error> {
+        let outcome = self.controller.until(manner, "a transaction", |controller, _| {
+            let gives_up = controller.is_stretched && stretching == Stretching::IsGivenUpOn;
+            if gives_up { Some(Err(Error::Timeout)) } else { controller.outcome }
+        });
         outcome.await.unwrap_or(Err(Error::Timeout))
     }
 
@@ -172,34 +202,16 @@ impl Bus {
         self.controller.act(manner, |controller, cx| controller.needs_recovery(cx))
     }
 
-    async fn recover(&self, manner: Manner) -> Result<(), Error> {
+    async fn recover(&self, manner: Manner, stretching: Stretching) -> Result<(), Error> {
         // A STOP works only in a clock in which the target sends no 0, so try one in each.
         for _ in 0..=RECOVERY_CLOCKS {
-            self.clock_out(manner, Step::Stop).await?;
+            self.controller.act(manner, |controller, cx| controller.begin(cx, Step::Stop));
+            self.outcome(manner, stretching).await?;
             if !self.needs_recovery(manner) {
                 return Ok(());
             }
         }
         Err(Error::BusStuck)
-    }
-
-    fn end(
-        &self,
-        manner: Manner,
-        mut summary: Summary,
-        result: Result<(), Error>,
-    ) -> Result<(), Error> {
-        let mut call = self.controller.mcu.enter(manner);
-        let remark = match result {
-            Err(_) if call.is_broken_off() => Some("broken off".into()),
-            Err(Error::AddressNack) => Some("not acknowledged".into()),
-            Err(error) => Some(error.to_string()),
-            Ok(()) => summary.is_empty().then(|| "acknowledged".into()),
-        };
-        remark.into_iter().for_each(|remark| summary.push(Phase::Remark(remark)));
-        self.controller.trace(&mut call, &summary);
-        self.controller.end_transaction(call, &summary);
-        result
     }
 }
 

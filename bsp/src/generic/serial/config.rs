@@ -18,6 +18,22 @@ pub struct SerialConfig {
     pub(in crate::generic) baud: u32,
     pub(in crate::generic) format: FrameFormat,
     pub(in crate::generic) wiring: Wiring<String>,
+    pub(in crate::generic) buffers: Buffers,
+}
+
+/// How many frames a port holds each way, beside those on its lines.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::generic) struct Buffers {
+    pub(super) rx: usize,
+    pub(super) tx: usize,
+}
+
+impl Buffers {
+    #[track_caller]
+    pub(super) fn new(rx: usize, tx: usize) -> Self {
+        assert!(rx > 0 && tx > 0, "a serial port's buffer cannot hold 0 frames; the least is 1");
+        Self { rx, tx }
+    }
 }
 
 /// Something for each lead of a port.
@@ -51,12 +67,21 @@ impl SerialConfig {
     pub fn new(baud: u32) -> Self {
         let wiring =
             Wiring { tx: "TX".into(), rx: "RX".into(), rts: None, cts: None, direction: None };
-        Self { baud, format: FrameFormat::default(), wiring }
+        Self { baud, format: FrameFormat::default(), wiring, buffers: Buffers::new(1, 1) }
     }
 
     /// Sets the data bits, the parity and the stop bits.
     pub fn format(self, format: FrameFormat) -> Self {
         Self { format, ..self }
+    }
+
+    /// Gives it room for `rx` frames that have come and `tx` that are to go. The default is one of each.
+    ///
+    /// # Panics
+    /// If either is 0.
+    #[track_caller]
+    pub fn buffers(self, rx: usize, tx: usize) -> Self {
+        Self { buffers: Buffers::new(rx, tx), ..self }
     }
 
     /// Sends on the net named `tx`, and receives on `rx`.

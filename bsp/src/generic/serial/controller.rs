@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 
 use c2xx_emu::part::{Alarm, Context, Lead, Part};
 use c2xx_emu::trace::{Direction, WordFault};
-use c2xx_emu::{Bits, Drive, Edge, Framing, Net, Watch};
+use c2xx_emu::{Bits, Drive, Edge, Framing, Net, Problem, Watch};
 use c2xx_hal::serial::Error;
 use c2xx_pac::Cycles;
 
-use super::config::Wiring;
+use super::config::{Buffers, Wiring};
 use crate::generic::controller::RS;
 use crate::generic::cpu::Interrupt;
 
@@ -18,8 +18,7 @@ const LINE_IS_FREE: Alarm = Alarm::new(0);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::generic) struct Settings {
     pub(in crate::generic) framing: Framing,
-    pub(in crate::generic) rx_capacity: usize,
-    pub(in crate::generic) tx_capacity: usize,
+    pub(in crate::generic) buffers: Buffers,
 }
 
 #[derive(Clone, Copy)]
@@ -38,10 +37,12 @@ pub(in crate::generic) struct UartController {
     /// There are none after a reset.
     settings: Option<Settings>,
     outgoing: VecDeque<(Outgoing, Framing)>,
-    is_sending: bool,
+    pub(super) is_sending: bool,
     /// That of the frame that is coming in.
     arriving: Option<Framing>,
     incoming: VecDeque<Result<u16, Error>>,
+    /// That of the last frame that came in.
+    arrived: Option<Framing>,
 }
 
 impl UartController {
@@ -60,6 +61,7 @@ impl UartController {
             outgoing: VecDeque::new(),
             is_sending: false,
             arriving: None,
+            arrived: None,
             incoming: VecDeque::new(),
         }
     }
@@ -81,7 +83,7 @@ impl UartController {
     }
 
     pub(super) fn has_room(&self) -> bool {
-        self.settings.is_some_and(|settings| self.outgoing.len() < settings.tx_capacity)
+        self.settings.is_some_and(|settings| self.outgoing.len() < settings.buffers.tx)
     }
 
     pub(super) fn has_sent_all(&self) -> bool {
@@ -136,13 +138,23 @@ impl UartController {
 
     pub(super) fn take(&mut self, cx: &mut Context<'_>) -> Option<Result<u16, Error>> {
         let next = self.incoming.pop_front();
+        if let (Some(_), Some(arrived), Some(own)) = (next, self.arrived, self.settings)
+            && arrived != own.framing
+        {
+            let (baud, format) = (arrived.bit.rate(cx.clock()).raw(), arrived.format);
+            let message = format_args!(
+                "a byte is read that came while another driver had the port at {baud} baud, {format}; \
+                 give each its own nets"
+            );
+            cx.report(Problem::Caution, message);
+        }
         self.update_rts(cx);
         next
     }
 
     /// The news of an overrun takes no room.
     fn is_full(&self) -> bool {
-        let capacity = self.settings.map_or(0, |settings| settings.rx_capacity);
+        let capacity = self.settings.map_or(0, |settings| settings.buffers.rx);
         self.incoming.len() >= capacity
             && self.incoming.iter().filter(|&&it| it != Err(Error::Overrun)).count() >= capacity
     }
@@ -194,8 +206,9 @@ impl Part for UartController {
 
     fn on_capture(&mut self, cx: &mut Context<'_>, lead: Lead, samples: Bits) {
         cx.watch(lead, Watch::Only(Edge::Falling));
-        let Some(Framing { format, .. }) = self.arriving.take() else { return };
+        let Some(framing @ Framing { format, .. }) = self.arriving.take() else { return };
         let Some((word, fault)) = format.decode(samples) else { return };
+        self.arrived = Some(framing);
         let fault = if self.is_full() { Some(WordFault::Overrun) } else { fault };
         cx.word(Direction::Received, word.into(), format.data_bits(), fault);
         let received = match fault {

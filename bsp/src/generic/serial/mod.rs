@@ -14,6 +14,7 @@ use c2xx_pac::Cycles;
 pub use config::SerialConfig;
 pub(super) use controller::UartController;
 
+use config::Buffers;
 use controller::Settings;
 use port::Port;
 
@@ -71,11 +72,12 @@ pub struct Rx<W = u8> {
 
 impl Serial {
     #[track_caller]
-    pub(super) fn new(controller: Controller<UartController>, framing: Framing) -> Self {
-        Self::start(Port {
-            controller,
-            settings: Settings { framing, rx_capacity: 1, tx_capacity: 1 },
-        })
+    pub(super) fn new(
+        controller: Controller<UartController>,
+        framing: Framing,
+        buffers: Buffers,
+    ) -> Self {
+        Self::start(Port { controller, settings: Settings { framing, buffers } })
     }
 
     /// The same port with `u16` words, which has only the `nb` traits. That is how to reach a ninth data bit.
@@ -91,12 +93,14 @@ impl<W: SerialWord> Serial<W> {
         Self { port, word: PhantomData }
     }
 
-    /// The same port with room for `RX` frames that have come and `TX` that are to go.
+    /// The same port with other [buffers](SerialConfig::buffers), spelt as on a C2xx.
+    ///
+    /// # Panics
+    /// If either size is 0.
     #[must_use]
     #[track_caller]
     pub fn into_buffered<const RX: usize, const TX: usize>(mut self) -> Self {
-        const { assert!(RX > 0 && TX > 0, "a buffer holds at least one frame") };
-        (self.port.settings.rx_capacity, self.port.settings.tx_capacity) = (RX, TX);
+        self.port.settings.buffers = Buffers::new(RX, TX);
         Self::start(self.port)
     }
 

@@ -10,6 +10,7 @@ use super::controller::{Outgoing, Settings, UartController};
 use crate::generic::controller::Controller;
 use crate::generic::cpu::{Cost, Manner, Turn};
 use crate::generic::summary::{Notation, Phase, Summary};
+use crate::generic::transaction::Transaction;
 
 #[derive(Debug, Clone)]
 pub(super) struct Port {
@@ -36,15 +37,13 @@ impl Port {
         self.controller.until(manner, awaited, check).await
     }
 
-    fn end(&self, manner: Manner, notation: Notation, phases: impl IntoIterator<Item = Phase>) {
-        let (mut call, mut summary) =
-            (self.controller.mcu.enter(manner), Summary::new(None, notation));
-        phases.into_iter().for_each(|phase| summary.push(phase));
-        if !summary.is_empty() {
-            self.controller.trace(&mut call, &summary);
-        }
-        call.note_progress();
-        call.end();
+    fn transaction(&self, manner: Manner, notation: Notation) -> Transaction<'_, UartController> {
+        Transaction::new(&self.controller, manner, Summary::new(None, notation))
+    }
+
+    /// What a frame carries of `word`.
+    fn data_of(&self, word: u16) -> u16 {
+        word & !(u16::MAX << self.settings.framing.format.data_bits())
     }
 
     /// Reads at least `least` bytes, and as many more as have come and fit.
@@ -57,20 +56,19 @@ impl Port {
         if buffer.is_empty() {
             return Ok(0);
         }
-        let mut filled = 0;
+        let (mut transaction, mut filled) = (self.transaction(manner, Notation::Text), 0);
         let outcome = self.until(manner, "a byte to arrive", |uart, cx| {
             while let (Some(place), Some(Ok(word))) = (buffer.get_mut(filled), uart.peek()) {
                 (*place, filled) = (word as u8, filled + 1);
+                transaction.summary.push(Phase::Read(vec![*place]));
                 uart.take(cx);
             }
             if filled >= least { Some(Ok(())) } else { uart.take(cx).map(|next| next.map(drop)) }
         });
-        // A destructor that reads while the test fails must not wait again.
-        let outcome = outcome.await.unwrap_or(Err(Error::Break));
-        let error = outcome.err().filter(|_| !self.controller.mcu.enter(manner).is_broken_off());
-        let read = (filled > 0).then(|| Phase::Read(buffer[..filled].to_vec()));
-        self.end(manner, Notation::Text, read.into_iter().chain(error.map(remark)));
-        outcome.map(|()| filled)
+        let outcome = outcome.await;
+        transaction.end(outcome.and_then(Result::err).map(|error| error.to_string()).as_deref());
+        // A destructor that reads while the test fails must not try again.
+        outcome.unwrap_or(Err(Error::Break)).map(|()| filled)
     }
 
     /// Queues at least `least` bytes, and as many more as there is room for.
@@ -78,22 +76,23 @@ impl Port {
         if bytes.is_empty() {
             return 0;
         }
-        let mut sent = 0;
+        let (mut transaction, mut sent) = (self.transaction(manner, Notation::Text), 0);
         let outcome = self.until(manner, "room to send", |uart, cx| {
             while let (Some(&byte), true) = (bytes.get(sent), uart.has_room()) {
                 uart.send(cx, Outgoing::Word(byte.into()));
+                transaction.summary.push(Phase::Write(vec![self.data_of(byte.into()) as u8]));
                 sent += 1;
             }
             (sent >= least).then_some(sent)
         });
         let accepted = outcome.await.unwrap_or(bytes.len());
-        self.end(manner, Notation::Text, (sent > 0).then(|| Phase::Write(bytes[..sent].to_vec())));
+        transaction.end(None);
         accepted
     }
 
     pub(super) async fn drain(&self, manner: Manner) {
         self.until(manner, "all to be sent", |uart, _| uart.has_sent_all().then_some(())).await;
-        self.end(manner, Notation::Text, None);
+        self.controller.mcu.enter(manner).end();
     }
 
     pub(super) async fn send_break(&self, manner: Manner, length: Cycles) {
@@ -101,7 +100,7 @@ impl Port {
             uart.has_room().then(|| uart.send(cx, Outgoing::Break(length)))
         })
         .await;
-        self.end(manner, Notation::Text, [Phase::Remark("break".into())]);
+        self.transaction(manner, Notation::Text).end(Some("break"));
         self.drain(manner).await;
     }
 
@@ -119,11 +118,11 @@ impl Port {
         call.act(&controller.part, |uart, cx| uart.configure(cx, self.settings));
         let result = call.act(&controller.part, attempt);
         if result.is_none() {
+            let (of, is_sending) = (controller.id(), call.reach(&controller.part).0.is_sending);
             let (turn, state) = match side {
-                Side::Receiver => {
-                    (Turn::Status { of: controller.id(), is_set: false }, "receives nothing")
-                }
-                Side::Transmitter => (Turn::Full { of: controller.id() }, "cannot send"),
+                Side::Receiver => (Turn::Status { of, value: 0 }, "receives nothing"),
+                Side::Transmitter if is_sending => (Turn::Shifting { of }, "is sending"),
+                Side::Transmitter => (Turn::Status { of, value: 1 }, "waits for CTS"),
             };
             call.note_turn(turn, Cycle::NEVER, &format_args!("{controller}, which {state}"));
         }
@@ -135,19 +134,24 @@ impl Port {
     pub(super) fn try_receive<W: SerialWord>(&self) -> nb::Result<W, Error> {
         let received =
             self.poll(Side::Receiver, UartController::take).ok_or(nb::Error::WouldBlock)?;
-        let phase = received.map_or_else(remark, |word| Phase::Read(bytes_of::<W>(word)));
-        self.end(Manner::blocking(), notation_of::<W>(), [phase]);
+        let mut transaction = self.transaction(Manner::blocking(), notation_of::<W>());
+        received
+            .iter()
+            .for_each(|&word| transaction.summary.push(Phase::Read(bytes_of::<W>(word))));
+        transaction.end(received.err().map(|error| error.to_string()).as_deref());
         Ok(W::from_low_bits(received?))
     }
 
     #[track_caller]
     pub(super) fn try_send<W: SerialWord>(&self, word: W) -> nb::Result<(), Error> {
-        let word = word.into();
+        let word = self.data_of(word.into());
         self.poll(Side::Transmitter, |uart, cx| {
             uart.has_room().then(|| uart.send(cx, Outgoing::Word(word)))
         })
         .ok_or(nb::Error::WouldBlock)?;
-        self.end(Manner::blocking(), notation_of::<W>(), [Phase::Write(bytes_of::<W>(word))]);
+        let mut transaction = self.transaction(Manner::blocking(), notation_of::<W>());
+        transaction.summary.push(Phase::Write(bytes_of::<W>(word)));
+        transaction.end(None);
         Ok(())
     }
 
@@ -156,10 +160,6 @@ impl Port {
         self.poll(Side::Transmitter, |uart, _| uart.has_sent_all().then_some(()))
             .ok_or(nb::Error::WouldBlock)
     }
-}
-
-fn remark(error: Error) -> Phase {
-    Phase::Remark(error.to_string())
 }
 
 fn notation_of<W>() -> Notation {

@@ -8,6 +8,7 @@ use c2xx_sim::internal::{Beat, Pattern};
 use embedded_hal::spi::{Mode, Phase, Polarity};
 
 use crate::generic::cpu::Interrupt;
+use crate::generic::transaction::Arbiter;
 
 const SCK: Lead = Lead::new(1);
 const MOSI: Lead = Lead::new(2);
@@ -34,8 +35,7 @@ struct Burst {
 pub(in crate::generic) struct SpiController {
     interrupt: Interrupt,
     clocking: Clocking,
-    /// A driver has a transaction under way.
-    is_claimed: bool,
+    arbiter: Arbiter,
     outgoing: VecDeque<u8>,
     burst: Option<Burst>,
     pub(super) incoming: VecDeque<u8>,
@@ -44,39 +44,52 @@ pub(in crate::generic) struct SpiController {
 impl SpiController {
     pub(in crate::generic) fn new(interrupt: Interrupt, clocking: Clocking) -> Self {
         let (outgoing, incoming) = Default::default();
-        Self { interrupt, clocking, is_claimed: false, outgoing, burst: None, incoming }
+        let arbiter = Arbiter::new(interrupt.clone());
+        Self { interrupt, clocking, arbiter, outgoing, burst: None, incoming }
     }
 
     pub(super) fn is_idle(&self) -> bool {
         self.burst.is_none()
     }
 
-    /// How many bytes have been given to it and not been taken back as replies.
+    /// How many bytes have begun to be shifted, and have not been taken back as replies.
+    pub(super) fn begun(&self) -> usize {
+        self.burst.as_ref().map_or(0, |burst| burst.bytes) + self.incoming.len()
+    }
+
+    /// The same with those that are still to go.
     pub(super) fn backlog(&self) -> usize {
-        self.outgoing.len() + self.burst.as_ref().map_or(0, |it| it.bytes) + self.incoming.len()
+        self.outgoing.len() + self.begun()
     }
 
-    /// Returns `false` if it is in use with other settings.
+    /// Returns `false` if it is in use, other than by `nb` calls with the same settings.
     pub(super) fn configure(&mut self, cx: &mut Context<'_>, clocking: Clocking) -> bool {
-        if self.is_idle() && !self.is_claimed {
-            self.clocking = clocking;
-            cx.drive(SCK, self.idles_high());
+        if self.is_idle() && !self.arbiter.is_held() {
+            self.set_clocking(cx, clocking);
         }
-        self.clocking == clocking
+        self.clocking == clocking && !self.arbiter.is_held()
     }
 
-    pub(super) fn claim(&mut self, cx: &mut Context<'_>, clocking: Clocking) -> Option<()> {
-        (self.is_idle() && !self.is_claimed).then(|| {
-            self.configure(cx, clocking);
+    fn set_clocking(&mut self, cx: &mut Context<'_>, clocking: Clocking) {
+        self.clocking = clocking;
+        cx.drive(SCK, self.idles_high());
+    }
+
+    pub(super) fn claim(
+        &mut self,
+        cx: &mut Context<'_>,
+        clocking: Clocking,
+        may_defer: &mut bool,
+    ) -> Option<()> {
+        let may_ask = self.is_idle() || self.arbiter.is_held();
+        (may_ask && self.arbiter.acquire(may_defer)).then(|| {
+            self.set_clocking(cx, clocking);
             self.incoming.clear();
-            self.is_claimed = true;
         })
     }
 
     pub(super) fn give_up_claim(&mut self) {
-        self.is_claimed = false;
-        self.incoming.clear();
-        self.interrupt.raise();
+        self.arbiter.release();
     }
 
     pub(super) fn send(&mut self, cx: &mut Context<'_>, bytes: &[u8]) {

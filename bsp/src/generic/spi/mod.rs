@@ -2,9 +2,9 @@
 
 mod controller;
 mod traits;
+mod transfer;
 
 use std::marker::PhantomData;
-use std::mem;
 
 use c2xx_emu::part::Context;
 use c2xx_emu::{Cycle, Drive, NetKind};
@@ -12,11 +12,13 @@ use c2xx_sim::nanos;
 use embedded_hal::spi::Operation;
 
 pub(super) use controller::{Clocking, SpiController};
+use transfer::{Interest, Transfer};
 
 use super::Output;
-use super::controller::{Controller, Finally};
+use super::controller::Controller;
 use super::cpu::{Cost, Manner, Turn};
 use super::summary::{Notation, Phase, Summary};
+use super::transaction::Transaction;
 
 /// How many words may be written through the `nb` traits before one is read.
 const FIFO_WORDS: usize = 4;
@@ -122,44 +124,28 @@ impl<W: SpiWord> Spi<W> {
         select: Option<&Output>,
         operations: &mut [Operation<'_, W>],
     ) {
-        let (bus, mut summary) = (&self.bus, Self::summary(select));
-        let claim = bus.claim(manner, select).await;
+        let mcu = &self.bus.controller.mcu;
+        let mut transfer = Transfer::begin(&self.bus, manner, select, Self::summary(select)).await;
         for operation in operations {
-            summary.push(match operation {
-                Operation::Write(words) => {
-                    let written = W::to_bytes(words);
-                    bus.exchange(manner, &written).await;
-                    Phase::Write(written)
-                }
-                Operation::Read(words) => {
-                    let read = bus.exchange(manner, &vec![0; size_of_val(*words)]).await;
-                    W::fill(words, &read);
-                    Phase::Read(read)
-                }
+            let (interest, mut written, replies): (_, _, &mut [W]) = match operation {
+                _ if mcu.enter(manner).is_broken_off() => break,
+                Operation::Write(words) => (Interest::Written, W::to_bytes(words), &mut []),
+                Operation::Read(replies) => (Interest::Read, Vec::new(), replies),
                 Operation::Transfer(replies, words) => {
-                    let mut written = W::to_bytes(words);
-                    written.resize(written.len().max(size_of_val(*replies)), 0);
-                    let read = bus.exchange(manner, &written).await;
-                    W::fill(replies, &read);
-                    Phase::Transfer { written, read }
+                    (Interest::Both, W::to_bytes(words), replies)
                 }
-                Operation::TransferInPlace(words) => {
-                    let written = W::to_bytes(words);
-                    let read = bus.exchange(manner, &written).await;
-                    W::fill(words, &read);
-                    Phase::Transfer { written, read }
-                }
+                Operation::TransferInPlace(words) => (Interest::Both, W::to_bytes(words), words),
                 Operation::DelayNs(length) => {
                     let length = nanos((*length).into());
-                    bus.controller.mcu.let_pass(manner, length).await;
-                    Phase::Delay(length)
+                    transfer.transaction.summary.push(Phase::Delay(length));
+                    mcu.let_pass(manner, length).await;
+                    continue;
                 }
-            });
+            };
+            written.resize(written.len().max(size_of_val(replies)), 0);
+            W::fill(replies, &transfer.exchange(interest, written).await);
         }
-        // What a target does when it is deselected comes after this in the trace.
-        bus.controller.trace(&mut bus.controller.mcu.enter(manner), &summary);
-        drop(claim);
-        bus.controller.end_transaction(bus.controller.mcu.enter(manner), &summary);
+        transfer.end();
     }
 
     #[track_caller]
@@ -196,16 +182,16 @@ impl<W: SpiWord> Spi<W> {
         let mut call = controller.mcu.enter(Manner::blocking());
         call.spend(Cost::Pin);
         let Some((result, phase)) = call.act(&controller.part, attempt) else {
-            let turn = Turn::Full { of: controller.id() };
+            let (of, is_idle) = (controller.id(), call.reach(&controller.part).0.is_idle());
+            let turn = if is_idle { Turn::Status { of, value: 0 } } else { Turn::Shifting { of } };
             call.note_turn(turn, Cycle::NEVER, &format_args!("{obstacle} on {controller}"));
             call.end();
             return None;
         };
-        let mut summary = Self::summary(None);
-        summary.push(phase);
-        controller.trace(&mut call, &summary);
-        call.note_progress();
-        call.end();
+        drop(call);
+        let mut transaction = Transaction::new(controller, Manner::blocking(), Self::summary(None));
+        transaction.summary.push(phase);
+        transaction.end(None);
         Some(result)
     }
 }
@@ -214,46 +200,5 @@ impl<W: SpiWord> SpiDevice<W> {
     /// Gives the bus and the chip select back.
     pub fn free(self) -> (Spi<W>, Output) {
         (self.spi, self.select)
-    }
-}
-
-impl Bus {
-    /// Waits for the bus, and selects the target. Dropping the result undoes both.
-    async fn claim(&self, manner: Manner, select: Option<&Output>) -> Finally<impl FnMut()> {
-        let claim = self.controller.until(manner, "another transfer to end", |controller, cx| {
-            controller.claim(cx, self.clocking)
-        });
-        let is_ours = claim.await.is_some();
-        set_select(manner, select, Drive::Low);
-        Finally(move || {
-            if is_ours {
-                self.release(manner, select);
-            }
-        })
-    }
-
-    fn release(&self, manner: Manner, select: Option<&Output>) {
-        let Controller { mcu, part, .. } = &self.controller;
-        let mut call = mcu.enter(manner);
-        call.reach(part).0.cancel();
-        call.wait(&"a word to end", |call| call.reach(part).0.is_idle().then_some(()));
-        drop(call);
-        set_select(manner, select, Drive::High);
-        mcu.enter(manner).reach(part).0.give_up_claim();
-    }
-
-    /// Sends `bytes`, and returns what came back.
-    async fn exchange(&self, manner: Manner, bytes: &[u8]) -> Vec<u8> {
-        self.controller.begin(manner, Cost::Bus, |controller, cx| controller.send(cx, bytes));
-        let replies = self.controller.until(manner, "a transfer", |controller, _| {
-            controller.is_idle().then(|| mem::take(&mut controller.incoming).into())
-        });
-        replies.await.unwrap_or_default()
-    }
-}
-
-fn set_select(manner: Manner, select: Option<&Output>, drive: Drive) {
-    if let Some(select) = select {
-        select.pin.begin(manner, Cost::Bus, |pin, cx| pin.drive(cx, drive));
     }
 }
