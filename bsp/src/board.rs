@@ -62,9 +62,11 @@ impl<C: Chip> Board<C> {
 
     /// The chip's bus, for firmware that programs the registers itself.
     #[expect(clippy::missing_panics_doc, reason = "a board has the chip of its type")]
+    #[inline]
     pub fn bus(&self) -> ChipBus<C> {
-        self.dsp().make_current();
-        self.dsp().bus_as().expect("a board has the chip of its type")
+        let dsp = self.dsp();
+        dsp.make_current();
+        dsp.bus_as().expect("a board has the chip of its type")
     }
 
     /// A cycle-counted delay. Take as many as you need.

@@ -23,6 +23,7 @@ impl Mcu {
         Dsp::current().map(Self::C2xx).or_else(|| GenericMcu::current().map(Self::Generic))
     }
 
+    #[inline]
     pub(crate) fn simulation(&self) -> &Simulation {
         match self {
             Self::C2xx(dsp) => dsp.simulation(),

@@ -158,6 +158,7 @@ impl Bench {
     ///
     /// # Panics
     /// On a [`GenericBoard`](crate::GenericBoard), which has none.
+    #[inline]
     #[track_caller]
     pub fn dsp(&self) -> &Dsp {
         let Mcu::C2xx(dsp) = &self.mcu else {
@@ -171,6 +172,7 @@ impl Bench {
     }
 
     /// The simulation that the board is in, for what is not offered here.
+    #[inline]
     pub fn simulation(&self) -> &Simulation {
         self.mcu.simulation()
     }

@@ -191,7 +191,7 @@ impl Dsp {
     ) {
         let mut emulator = self.simulation.lock();
         let (node, _) = emulator.world.chip(self.id);
-        node.program.claims.claim(own, peripheral, setting.to_string());
+        node.program.claims.claim(own, peripheral, setting);
     }
 
     #[cold]

@@ -1,16 +1,17 @@
 //! Which driver's setting each peripheral has. A board hands out any number of drivers for one.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::panic::Location;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 
 use c2xx_pac::Peripheral;
-use c2xx_sim::internal::CallSite;
 
 #[derive(Clone, Default, PartialEq, Eq)]
 struct Setting {
     /// In the driver's words.
-    registers: String,
+    registers: Cow<'static, str>,
     /// The mode and rate of SPI, which no register holds.
     glue: Option<String>,
 }
@@ -26,7 +27,7 @@ impl fmt::Display for Setting {
 pub(crate) struct Claim {
     peripheral: Peripheral,
     setting: Setting,
-    site: CallSite,
+    site: &'static Location<'static>,
     /// A later call has changed the setting, and that has not been reported. The driver asks at
     /// every use, so this is outside the simulation's lock.
     is_lost: AtomicBool,
@@ -71,17 +72,21 @@ impl Claims {
         &mut self,
         own: &mut Option<Arc<Claim>>,
         peripheral: Peripheral,
-        registers: String,
+        registers: fmt::Arguments<'_>,
     ) {
+        let registers = registers.as_str().map_or_else(|| registers.to_string().into(), Cow::from);
         let glue = self.glue.clone().filter(|_| peripheral == Peripheral::Ssp);
         let setting = Setting { registers, glue };
         let claimants = &mut self.claimants[peripheral as usize];
         let is_change = setting != claimants.in_force;
-        // A timer claims again for each delay, and a call site may cost a backtrace.
         if !is_change && own.as_ref().is_some_and(|own| own.setting == setting) {
             return;
         }
-        let (site, is_lost) = (CallSite::here(), AtomicBool::new(false));
+        let (site, is_lost) = (Location::caller(), AtomicBool::new(false));
+        // A loop may take a new timer for each delay.
+        if !is_change && claimants.last_change.as_ref().is_some_and(|last| last.site == site) {
+            return own.clone_from(&claimants.last_change);
+        }
         let claim = own.insert(Arc::new(Claim { peripheral, setting, site, is_lost }));
         if is_change {
             claimants.alive().for_each(|other| other.set_lost(other.setting != claim.setting));
@@ -120,9 +125,13 @@ impl Claims {
         Some(format!(
             "{name} is used for {} as set at {}, but the call at {} has taken it over for {}; {advice}",
             lost.setting,
-            lost.site.resolve(),
-            taker.site.resolve(),
+            line_of(lost.site),
+            line_of(taker.site),
             taker.setting,
         ))
     }
+}
+
+fn line_of(site: &Location<'_>) -> String {
+    format!("{}:{}", site.file(), site.line())
 }
