@@ -7,7 +7,7 @@ use embedded_hal_mock::eh1::spi;
 
 use crate::Result;
 use crate::drivers::*;
-use crate::race::{beside, beside_mock};
+use crate::race::{beside_c203, beside_mock};
 
 fn board() -> GenericBoard {
     let board = GenericBoard::new();
@@ -62,7 +62,7 @@ pub(crate) fn drivers() -> Result {
 }
 
 /// Runs one body on each kind of board.
-macro_rules! beside_c203 {
+macro_rules! on_both {
     ($job:literal, |$board:ident| $body:block) => {
         let ours = |count| {
             (0..count).for_each(|_| {
@@ -76,15 +76,16 @@ macro_rules! beside_c203 {
                 $body
             })
         };
-        beside($job, &ours, ("the C203", &c203));
+        beside_c203($job, &ours, &c203);
     };
 }
 
 pub(crate) fn long_jobs() -> Result {
-    beside_c203!("clear 240 x 320 pixels of 16 bits", |board| {
+    on_both!("clear 240 x 320 pixels of 16 bits", |board| {
         board.spi_device(MODE_0, Hertz::MHz(10)).write(&vec![0xF8_u8; 240 * 320 * 2]).unwrap();
     });
-    beside_c203!("spin on a pin for 3 s", |board| {
+    on_both!("spin on a pin for 3 s", |board| {
+        board.set_time_budget(secs(1_000_000));
         let mut busy = board.input("IN0");
         board.drive_after(secs(3), "IN0", false);
         while busy.is_high().unwrap() {}

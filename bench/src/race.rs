@@ -30,13 +30,19 @@ pub(crate) fn race<const N: usize>(runners: [Work<'_>; N]) -> [f64; N] {
 }
 
 pub(crate) fn beside_mock(job: &str, ours: Work<'_>, mock: Work<'_>) {
-    beside(job, ours, ("embedded-hal-mock", mock));
+    let [ours, mock] = race([ours, mock]);
+    println!(
+        "{job}: {}; embedded-hal-mock {}; {:.1}x its time",
+        shown(ours),
+        shown(mock),
+        ours / mock
+    );
 }
 
-pub(crate) fn beside(job: &str, ours: Work<'_>, (name, peer): (&str, Work<'_>)) {
-    let [ours, peer] = race([ours, peer]);
-    let digits = if ours < peer { 3 } else { 1 };
-    println!("{job}: {}; {name} {}; {:.digits$}x its time", shown(ours), shown(peer), ours / peer);
+/// The C203 is the slower, so it sets the length of a round.
+pub(crate) fn beside_c203(job: &str, ours: Work<'_>, c203: Work<'_>) {
+    let [c203, ours] = race([c203, ours]);
+    println!("{job}: {}; the C203 {}; {:.0} times as quick", shown(ours), shown(c203), c203 / ours);
 }
 
 pub(crate) fn alone(job: &str, ours: Work<'_>) {
