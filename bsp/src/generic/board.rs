@@ -353,15 +353,14 @@ impl GenericBoard {
     #[track_caller]
     pub fn serial_with(&self, config: &SerialConfig) -> Serial {
         let bit = period("a serial port", Hertz::Hz(config.baud), FASTEST_UART, 1);
-        let mut names = Vec::new();
-        config.wiring.map(|_, name| names.push(name.clone()));
         let mut nets = Vec::new();
-        for name in names {
+        for name in config.wiring.wired() {
             nets.push(self.net(name));
         }
-        let wiring = config.wiring.map(|_, name| self.net(name));
-        self.assert_distinct("a serial port", &nets[usize::from(wiring.tx == wiring.rx)..]);
-        let controller = self.bus(&nets, 2, |interrupt| UartController::new(interrupt, &wiring));
+        let is_half_duplex = nets[0] == nets[1];
+        self.assert_distinct("a serial port", &nets[usize::from(is_half_duplex)..]);
+        let new = |interrupt| UartController::new(interrupt, &config.wiring, is_half_duplex);
+        let controller = self.bus(&nets, 2, new);
         Serial::new(controller, Framing::new(bit, config.format), config.buffers)
     }
 }

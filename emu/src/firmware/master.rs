@@ -88,9 +88,7 @@ impl BusMaster<'_> {
 
     #[cold]
     pub(super) fn report_endless(&mut self, doing: fmt::Arguments<'_>) {
-        self.report(
-            Problem::Hang,
-            format_args!("{doing}, but nothing is left that could end that"),
-        );
+        let source = self.node().chip.source;
+        self.emulator.world.report_endless(source, doing);
     }
 }

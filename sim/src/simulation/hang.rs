@@ -43,6 +43,13 @@ impl<C: ChipModel> World<C> {
         }
     }
 
+    /// Reports a hang: firmware is `doing` something that no event will ever end.
+    #[cold]
+    pub fn report_endless(&mut self, source: Source, doing: fmt::Arguments<'_>) {
+        let message = format_args!("{doing}, but nothing is left that could end that");
+        self.circuit.report(source, Problem::Hang, message);
+    }
+
     fn long_run_notice(&self, doing: &dyn fmt::Display) -> String {
         let Self { circuit, budget, .. } = self;
         let [spent, allowance] =

@@ -9,7 +9,7 @@ use std::pin::pin;
 use std::task::{self, Poll, Waker};
 
 use c2xx_emu::part::{Context, Part, PartHandle};
-use c2xx_emu::{Cycle, Emulator, Problem};
+use c2xx_emu::{Cycle, Emulator};
 use c2xx_pac::Cycles;
 use c2xx_sim::internal::{Budget, Circuit, Engine, Guard, Locking, Source, World};
 
@@ -171,7 +171,8 @@ impl Call<'_> {
         }
         let soonest = self.circuit().queue.soonest();
         if soonest == Cycle::NEVER {
-            self.report_endless(&format_args!("firmware waits for {awaited}"));
+            self.world()
+                .report_endless(Source::BOARD, format_args!("firmware waits for {awaited}"));
             return false;
         }
         self.world().step_toward(soonest)
@@ -215,7 +216,10 @@ impl Call<'_> {
         self.review_budget(&format_args!("while firmware polled {polled}{hint}"));
         if self.world().budget.note_poll() && next == Cycle::NEVER {
             let polls = Budget::FRUITLESS_POLLS;
-            self.report_endless(&format_args!("firmware has polled {polled} {polls} times"));
+            self.world().report_endless(
+                Source::BOARD,
+                format_args!("firmware has polled {polled} {polls} times"),
+            );
         }
     }
 
@@ -229,11 +233,5 @@ impl Call<'_> {
         if self.world().is_budget_due() && !self.is_broken_off() {
             self.world().review_budget(Source::BOARD, format_args!("{doing}"), None);
         }
-    }
-
-    #[cold]
-    fn report_endless(&mut self, doing: &dyn Display) {
-        let message = format_args!("{doing}, but nothing is left that could end that");
-        self.circuit().report(Source::BOARD, Problem::Hang, message);
     }
 }

@@ -47,6 +47,11 @@ pub(in crate::generic) struct Wiring<T> {
 }
 
 impl<T> Wiring<T> {
+    /// The leads that are wired, in order. TX and RX are first.
+    pub(in crate::generic) fn wired(&self) -> impl Iterator<Item = &T> {
+        [&self.tx, &self.rx].into_iter().chain(&self.rts).chain(&self.cts).chain(&self.direction)
+    }
+
     /// Calls `convert` for each lead that is wired, in order, with its name.
     pub(in crate::generic) fn map<U>(
         &self,

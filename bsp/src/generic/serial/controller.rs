@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use c2xx_emu::part::{Alarm, Context, Lead, Part};
 use c2xx_emu::trace::{Direction, WordFault};
-use c2xx_emu::{Bits, Drive, Edge, Framing, Net, Problem, Watch};
+use c2xx_emu::{Bits, Drive, Edge, Framing, Problem, Watch};
 use c2xx_hal::serial::Error;
 use c2xx_pac::Cycles;
 
@@ -46,7 +46,11 @@ pub(in crate::generic) struct UartController {
 }
 
 impl UartController {
-    pub(in crate::generic) fn new(interrupt: Interrupt, nets: &Wiring<Net>) -> Self {
+    pub(in crate::generic) fn new(
+        interrupt: Interrupt,
+        nets: &Wiring<String>,
+        is_half_duplex: bool,
+    ) -> Self {
         let mut names = vec!["RS"];
         let leads = nets.map(|name, _| {
             names.push(name);
@@ -56,7 +60,7 @@ impl UartController {
             interrupt,
             names,
             leads,
-            is_half_duplex: nets.tx == nets.rx,
+            is_half_duplex,
             settings: None,
             outgoing: VecDeque::new(),
             is_sending: false,
@@ -169,10 +173,10 @@ impl UartController {
         self.incoming.clear();
         cx.cancel_alarm(LINE_IS_FREE);
         cx.stop_capture(self.leads.rx);
-        self.leads.map(|_, &lead| {
+        for &lead in self.leads.wired() {
             cx.watch(lead, Watch::Off);
             cx.drive(lead, Drive::Floating);
-        });
+        }
         self.interrupt.raise();
     }
 }
